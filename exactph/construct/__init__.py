@@ -1,0 +1,1 @@
+"""The five steps, the rational generator and the searches for a short chain."""

@@ -1,0 +1,1 @@
+"""The conditions of the characterization theorem, their witnesses, and bounds on the order."""

@@ -1,0 +1,1 @@
+"""ME and PH distributions: their forms, their transform, their values and operations."""

@@ -1,0 +1,32 @@
+"""The errors that exactph raises. Every layer may import this module."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from exactph.decide.verdict import Verdict
+
+
+class ExactPHError(Exception):
+    """The base of every error that exactph raises on purpose."""
+
+
+class InputError(ExactPHError, ValueError):
+    """The input cannot be read, or a given choice does not work."""
+
+
+class LimitExceeded(ExactPHError):
+    """The work or its result would pass one of the limits in `exactph.limits`."""
+
+
+class MissingExtra(ExactPHError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class NotPhaseType(ExactPHError):
+    """The input has no PH representation; `verdict` says why, and carries the proof."""
+
+    def __init__(self, verdict: Verdict) -> None:
+        super().__init__(verdict)
+        self.verdict = verdict

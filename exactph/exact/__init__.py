@@ -1,0 +1,1 @@
+"""Numbers, polynomials, roots and enclosures. Nothing here knows of probability."""

@@ -1,0 +1,25 @@
+"""The limits on input, work and results. docs/limits.md explains each."""
+
+# Text
+FILE_BYTES = 64 * 2**20
+NESTING = 100
+EXPONENT = 10_000
+DIGITS = 100_000
+
+# Distributions
+DENSE_ORDER = 500
+SPARSE_ORDER = 100_000
+DEGREE = 250
+FIELD_DEGREE = 48
+
+# Work
+PRECISION_BITS = 2**17
+POSITIVITY_INTERVALS = 20_000
+
+# Results
+ORDER = 10**7
+BLOCK_LENGTH = 20_000
+PAPER_ORDER_DIGITS = 10**7
+WRITTEN_ORDER = 5_000
+WRITTEN_DIGITS = 10**8
+WEIGHT_DIGITS = 2 * 10**7

@@ -1,0 +1,1 @@
+"""Summaries, explanations, audits and plots."""
