@@ -1,0 +1,132 @@
+"""The one tokenizer behind every reader. It needs only the standard library.
+
+A `Dialect` holds the few ways in which the languages that people paste from differ.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from exactph.errors import InputError
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How one language marks what the grammar needs to know."""
+
+    name: str
+    comment: str = ""  # a regular expression for what is skipped besides spaces
+    word: str = r"[^\W\d][\w]*"
+    groups: str = "([{"  # the brackets that only group; the others build lists
+    juxtaposition: bool = True  # whether `2 x` is a product
+    line_ends: bool = False  # whether the end of a line ends a statement
+
+
+FORMULA = Dialect("formula")
+
+
+class Token(NamedTuple):
+    """A piece of text. `kind` is number, word, string, newline, end, or the symbol itself."""
+
+    kind: str
+    text: str
+    at: int
+    spaced: bool
+
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–‒‐‑﹣－", "-")
+    | dict.fromkeys("×·⋅∗", "*")
+    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("\u00a0\u2009\u202f\u200b\ufeff", " ")
+    | {"’": "'", "‘": "'", "“": '"', "”": '"', "＋": "+"}
+)
+_SYNONYMS = {"**": "^", ".^": "^", ".*": "*", "./": "/", ".'": "'", "<-": "=", ":=": "="}
+_SYNONYMS |= {r"\cdot": "*", r"\times": "*", r"\cr": "\\\\", "%*%": "@"}
+_WORDS = {"π": "pi", "α": "alpha", "√": "sqrt", "dfrac": "frac", "tfrac": "frac"}
+
+# LaTeX that only sets spacing, size or typeface.
+_LAYOUT = (
+    r"\\(?:left|right)\.|\\[,;:! ]|~|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|mathrm"
+    r"|mathbf|mathit|mathsf|boldsymbol|bm|bf|rm|vec|underline|operatorname)(?![A-Za-z])"
+)
+_NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eE]|\*\^)[-+]?[0-9]+)?"
+_SYMBOL = r"\*\*|\.[*/^']|<-|:=|->|::|%\*%|\\\\|\\(?:cdot|times|cr)(?![A-Za-z])|\S"
+# `xe^-x` and `texp(-t)` are products.
+_GLUED_VARIABLE = r"[xt](?=e\^|(?:exp|sinh?|cosh?)\()"
+
+
+def plain_signs(text: str) -> str:
+    """Replace typographic minus signs, times signs and spaces by ASCII, keeping the length."""
+    return text if text.isascii() else text.translate(_LOOKALIKES)
+
+
+@cache
+def _pattern(dialect: Dialect) -> re.Pattern[str]:
+    space = r"[^\S\n]+" if dialect.line_ends else r"\s+"
+    skip = "|".join(filter(None, [dialect.comment, space, _LAYOUT]))
+    return re.compile(
+        rf"(?P<skip>{skip})|(?P<number>{_NUMBER})|(?P<newline>\n)"
+        rf"|(?P<raised>[{_SUPERSCRIPTS}]+)"
+        r"|(?P<string>\"[^\"\n]*\"|(?<![\w)\]}.'])'[^'\n]*')"
+        rf"|(?P<word>{_GLUED_VARIABLE}|√|\\(?!(?:cdot|times|cr)(?![A-Za-z]))[A-Za-z]+"
+        rf"|{dialect.word})|(?P<symbol>{_SYMBOL})"
+    )
+
+
+def tokenize(text: str, dialect: Dialect = FORMULA) -> Iterator[Token]:
+    """Yield the tokens of `text` one by one, and then `end` for ever.
+
+    >>> from itertools import islice
+    >>> [token.text for token in islice(tokenize("2x**3 − .5"), 6)]
+    ['2', 'x', '^', '3', '-', '.5']
+    """
+    text, match_at = plain_signs(text), _pattern(dialect).match
+    at, spaced = 0, False
+    while match := match_at(text, at):
+        kind, piece = str(match.lastgroup), match[0]
+        if kind == "symbol":
+            symbol = _SYNONYMS.get(piece, piece)
+            yield Token(symbol, symbol, at, spaced)
+        elif kind == "word":
+            piece = piece if piece.isascii() else re.split(f"[{_SUPERSCRIPTS}]", piece)[0]
+            word = piece.lstrip("\\")
+            yield Token(kind, _WORDS.get(word, word), at, spaced)
+        elif kind == "raised":
+            yield from _raised(text, piece, at)
+        elif kind != "skip":
+            yield Token(kind, piece, at, spaced)
+        at, spaced = at + len(piece), kind == "skip"
+    while True:
+        yield Token("end", "", at, spaced)
+
+
+def _raised(text: str, piece: str, at: int) -> Iterator[Token]:
+    digits = piece.translate(str.maketrans(_SUPERSCRIPTS, "0123456789-"))
+    if not digits.removeprefix("-").isdigit():
+        raise InputError(f"cannot read the exponent {place(text, at)}. Write it with ^.")
+    yield Token("^", "^", at, False)
+    if digits[0] == "-":
+        yield Token("-", "-", at, False)
+    yield Token("number", digits.removeprefix("-"), at, False)
+
+
+def quoted(text: str, width: int = 40) -> str:
+    """Return `text` shortened and in quotes, with control characters escaped, for a message."""
+    return repr(text if len(text) <= width else text[: width - 3] + "...")
+
+
+def place(text: str, at: int) -> str:
+    r"""Say where the offset `at` lies in `text`.
+
+    >>> place("A = 1\nB = ?", 10)
+    'at line 2, column 5'
+    """
+    column = at - text.rfind("\n", 0, at)
+    if "\n" not in text:
+        return f"at column {column} of {quoted(text)}"
+    line = text.count("\n", 0, at) + 1
+    return f"at line {line}, column {column}"
