@@ -4,6 +4,7 @@ Rational values are `fmpq` throughout, so that only irrational numbers pay for S
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NoReturn, TypeAlias
 
 import sympy
@@ -26,6 +27,13 @@ TRIGONOMETRIC = {"cos": sympy.cos, "sin": sympy.sin, "tan": sympy.tan, "cot": sy
 _MEANINGS = dict.fromkeys(["pi", "e"], "is transcendental") | dict.fromkeys(
     ["nan", "na", "inf", "infinity", "infty", "oo", "zoo"], "is not a finite number"
 )
+
+
+@dataclass(frozen=True, slots=True)
+class Constant(Node):
+    """A number in a tree that was not read from text."""
+
+    value: Scalar
 
 
 def parse_number(text: str) -> sympy.Expr:
@@ -69,6 +77,8 @@ def evaluate(node: Node) -> Scalar:
     match node:
         case Number(text):
             return decimal_value(text)
+        case Constant(value):
+            return value
         case Negative(operand):
             return -evaluate(operand)
         case Sum(terms):
@@ -150,13 +160,18 @@ def invert(value: Scalar) -> Scalar:
     return 1 / value if isinstance(value, fmpq) else from_sympy(1 / value)
 
 
+def bounded_exponent(exponent: fmpq) -> fmpq:
+    """Return `exponent` if it is within the limit."""
+    if abs(exponent) > limits.EXPONENT:
+        raise LimitExceeded(f"a power passes the limit of {limits.EXPONENT} on exponents.")
+    return exponent
+
+
 def power(base: Scalar, exponent: Scalar) -> Scalar:
     """Return `base` to a rational power, within the limits on exponents and digits."""
     if not isinstance(exponent, fmpq):
         refuse("an exponent is not rational")
-    if abs(exponent) > limits.EXPONENT:
-        raise LimitExceeded(f"a power passes the limit of {limits.EXPONENT} on exponents.")
-    if exponent < 0:
+    if bounded_exponent(exponent) < 0:
         base, exponent = invert(base), -exponent
     check_size((size(base) - 1) * int(exponent.ceil()))
     if exponent.q != 1:
@@ -201,9 +216,18 @@ def _call(function: str, arguments: tuple[Node, ...]) -> Scalar:
         return trigonometric(function, angle[1])
     if function == "CRootOf" and len(arguments) == 2:
         return real_root(rational_polynomial(arguments[0], "x"), evaluate(arguments[1]))
+    if function == "factorial" and len(arguments) == 1:
+        return _factorial(evaluate(arguments[0]))
     if function in ("Rational", "Fraction") and len(arguments) in (1, 2):
         return evaluate(Product(arguments[:1], arguments[1:]))
     refuse(f"{quoted(function)} with these arguments does not give an algebraic number")
+
+
+def _factorial(count: Scalar) -> fmpq:
+    if not isinstance(count, fmpq) or count.q != 1 or count < 0:
+        refuse("a factorial needs a whole number")
+    check_size(int(count.p) * count.p.bit_length())
+    return fmpq(fmpz.fac_ui(int(count.p)))
 
 
 def trigonometric(function: str, multiple: fmpq) -> Scalar:

@@ -2,7 +2,7 @@
 
     sum     = product {("+" | "-") product}
     product = signed {("*" | "/" | nothing) signed}
-    signed  = {"+" | "-"} primary ["^" signed]
+    signed  = {"+" | "-"} primary ["!"] ["^" signed]
     primary = number | name | name "(" sum {"," sum} ")" | "(" sum ")" | "frac" group group
 
 Nothing is computed here, so a short text cannot cause long work.
@@ -225,8 +225,8 @@ class Parser:
         return Negative(node) if negative else node
 
     def suffixed(self, node: Node) -> Node:
-        """Read what may follow a primary; in a formula, nothing does."""
-        return node
+        """Read what may follow a primary: in a formula, the ! of a factorial."""
+        return Call("factorial", (node,)) if self.accept("!") else node
 
     def primary(self) -> Node:
         """Read a number, a name, a call or a group."""

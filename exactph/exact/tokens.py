@@ -53,6 +53,7 @@ _LAYOUT = (
     r"\\(?:left|right)\.|\\[,;:! ]|~|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|mathrm"
     r"|mathbf|mathit|mathsf|boldsymbol|bm|bf|rm|vec|underline|operatorname)(?![A-Za-z])"
 )
+_MODULE = r"(?:np|numpy|math|sympy|sp)\.(?=[A-Za-z])"
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eE]|\*\^)[-+]?[0-9]+)?"
 _SYMBOL = r"\*\*|\.[*/^']|<-|:=|->|::|%\*%|\\\\|\\(?:cdot|times|cr)(?![A-Za-z])|\S"
 # `xe^-x` and `texp(-t)` are products.
@@ -67,7 +68,7 @@ def plain_signs(text: str) -> str:
 @cache
 def _pattern(dialect: Dialect) -> re.Pattern[str]:
     space = r"[^\S\n]+" if dialect.line_ends else r"\s+"
-    skip = "|".join(filter(None, [dialect.comment, space, _LAYOUT]))
+    skip = "|".join(filter(None, [dialect.comment, space, _LAYOUT, _MODULE]))
     return re.compile(
         rf"(?P<skip>{skip})|(?P<number>{_NUMBER})|(?P<newline>\n)"
         rf"|(?P<raised>[{_SUPERSCRIPTS}]+)"
