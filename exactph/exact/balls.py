@@ -1,0 +1,119 @@
+"""Ball arithmetic at rising precision, and the ways back from a ball to a fraction.
+
+A comparison of balls is true only if it holds for every pair of their points, so `x > 0` is a
+proof and `not x > 0` is nothing. Code that cannot tell raises `Unresolved`, and `refine` runs it
+again with twice the bits.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from flint import arb, ctx, fmpq, fmpz
+
+from exactph import limits
+from exactph.errors import LimitExceeded
+
+T = TypeVar("T")
+
+
+class Unresolved(LimitExceeded):
+    """The working precision does not settle the question."""
+
+
+class precision:
+    """Work with `bits` bits inside a `with` block."""
+
+    __slots__ = ("_bits", "_outer")
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        self._outer = ctx.prec
+        ctx.prec = self._bits
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._outer
+
+
+def doubling(start: int = 64, most: int = limits.PRECISION_BITS) -> Iterator[int]:
+    """Yield `start`, then its doubles as far as `most`."""
+    yield start
+    while (start := 2 * start) <= most:
+        yield start
+
+
+def refine(attempt: Callable[[], T], start: int = 64, most: int = limits.PRECISION_BITS) -> T:
+    """Return `attempt()` at the first precision where it does not raise `Unresolved`."""
+    for bits in doubling(start, most):
+        with precision(bits):
+            try:
+                return attempt()
+            except Unresolved as error:
+                question = error
+    raise Unresolved(f"{question} could not be settled within the limit of {bits} bits")
+
+
+def strict_sign(ball: arb) -> int:
+    """Return the sign that all points of `ball` share."""
+    if ball > 0:
+        return 1
+    if ball < 0:
+        return -1
+    if ball.is_zero():
+        return 0
+    raise Unresolved("a sign")
+
+
+def accurate(ball: arb, bits: int) -> arb:
+    """Return `ball` if it is exactly zero or has `bits` correct leading bits."""
+    if ball.rel_accuracy_bits() < bits and not ball.is_zero():
+        raise Unresolved("a value")
+    return ball
+
+
+def midpoint(ball: arb) -> fmpq:
+    """Return the centre of `ball` as a fraction."""
+    mantissa, exponent = ball.mid().man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
+def binary_exponent(ball: arb) -> int:
+    """Return about log2 |ball|, whatever its size; for steering a search only."""
+    mantissa, exponent = ball.abs_upper().man_exp()
+    return int(exponent) + int(mantissa.bit_length())
+
+
+def decimal_parts(ball: arb, digits: int, upward: bool) -> tuple[int, int]:
+    """Return (m, e), m of about `digits` digits, with m·10^e strictly above or below `ball` > 0.
+
+    >>> decimal_parts(arb.pi(), 3, upward=True)
+    (315, -2)
+    """
+    with precision(max(ctx.prec, 4 * digits + 64)):
+        exponent = int(midpoint(ball.mid().log_base(10)).floor()) - digits + 1
+        scaled = ball / arb(10) ** exponent
+        if upward:
+            return int(midpoint(scaled.upper()).floor()) + 1, exponent
+        return int(midpoint(scaled.lower()).ceil()) - 1, exponent
+
+
+def decimal_bound(ball: arb, digits: int, upward: bool) -> fmpq:
+    """Return a decimal of about `digits` digits strictly above or below `ball` > 0."""
+    mantissa, exponent = decimal_parts(ball, digits, upward)
+    power = fmpz(10) ** abs(exponent)
+    return fmpq(mantissa * power) if exponent >= 0 else fmpq(mantissa, power)
+
+
+def simplest_between(low: fmpq, high: fmpq) -> fmpq:
+    """Return the fraction of least denominator in [low, high], for 0 < low ≤ high.
+
+    >>> simplest_between(fmpq(31, 10), fmpq(315, 100))
+    22/7
+    """
+    p, q, last_p, last_q = fmpz(1), fmpz(0), fmpz(0), fmpz(1)
+    while (whole := low.ceil()) > high:
+        whole -= 1
+        p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    return fmpq(whole * p + last_p, whole * q + last_q)
