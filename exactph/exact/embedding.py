@@ -35,9 +35,10 @@ def embed(values: Sequence[Number | Expr], most: int = limits.FIELD_DEGREE) -> l
     >>> (a + b) ** 2
     2*sqrt(6) + 5
     """
+    values = [fmpq(v.p, v.q) if isinstance(v, sympy.Rational) else v for v in values]
     irrational = [value for value in values if not isinstance(value, fmpq)]
     if all(isinstance(v, Algebraic) and v.field is irrational[0].field for v in irrational):
-        return list(values)
+        return values
     written = {expr: standard(expr, most) for expr in map(as_expr, irrational)}
     tower = Tower(list(written.values()), most)
     numbers = {expr: tower.value(form) for expr, form in written.items()}

@@ -134,7 +134,7 @@ class Fractions:
                 values.append(values[-1] * (count - i) / ((i + 1) * (rate + pole)))
             return values
 
-        return Fractions([(p, _times(c, series(p, len(c)))) for p, c in self.parts])
+        return Fractions([(p, times_series(c, series(p, len(c)))) for p, c in self.parts])
 
     def shifted(self, time: arb) -> Fractions:
         """Return the transform of x ↦ f(x + time)."""
@@ -142,7 +142,7 @@ class Fractions:
         def series(pole: acb, terms: int) -> list[acb]:
             return [(pole * time).exp() * time**i / factorial(i) for i in range(terms)]
 
-        return Fractions([(p, _times(c, series(p, len(c)))) for p, c in self.parts])
+        return Fractions([(p, times_series(c, series(p, len(c)))) for p, c in self.parts])
 
     def numerator(self, denominator: arb_poly) -> arb_poly:
         """Return the numerator of this function over its `denominator`."""
@@ -170,9 +170,9 @@ def _logarithm(pole: acb, rate: arb) -> acb:
     return logarithm
 
 
-def _times(coefficients: list[acb], series: list[acb]) -> list[acb]:
+def times_series(coefficients: list[Any], series: list[Any]) -> list[Any]:
     """Return the principal part of a principal part times a Taylor series."""
     return [
-        sum((c * t for c, t in zip(coefficients[i:], series, strict=False)), acb(0))
+        sum(c * t for c, t in zip(coefficients[i:], series, strict=False))
         for i in range(len(coefficients))
     ]

@@ -1,0 +1,149 @@
+"""The Laplace transform N/D of a density: the one object that all representations share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import factorial
+
+from flint import fmpq, fmpq_poly
+from sympy import Expr
+
+from exactph.errors import InputError
+from exactph.exact.embedding import embed
+from exactph.exact.exponential import ExpPoly, Fractions
+from exactph.exact.field import Number, is_real
+from exactph.exact.poles import Pole, Spectrum
+from exactph.exact.polynomials import Poly, enclose, gcd, polynomial, scaled, series_quotient
+from exactph.exact.recurrences import Recurrence, check_degree
+
+
+class Transform:
+    """A real, strictly proper quotient in lowest terms, with a monic denominator."""
+
+    def __init__(self, numerator: Poly, denominator: Poly) -> None:
+        self.numerator, self.denominator = numerator, denominator
+        self.degree: int = denominator.degree()
+        self.is_rational = type(numerator) is type(denominator) is fmpq_poly
+        if not self.is_rational and not all(map(is_real, self.coefficients)):
+            raise InputError("the density is not real. Complex terms must come in conjugate pairs.")
+
+    @classmethod
+    def of_quotient(cls, numerator: Sequence[Expr], denominator: Sequence[Expr]) -> Transform:
+        """Return the transform with these ascending coefficients, once common factors are gone."""
+        numbers = embed([*numerator, *denominator])
+        above, below = polynomial(numbers[: len(numerator)]), polynomial(numbers[len(numerator) :])
+        if below.degree() < 0:
+            raise InputError("the Laplace transform divides by zero.")
+        if above.degree() >= below.degree():
+            raise InputError(
+                "the Laplace transform does not tend to 0, so it has no density. If the constant "
+                "that it tends to is an atom at zero, leave that out and pass --atom-at-zero."
+            )
+        common = scaled(gcd(above, below), below.leading_coefficient())
+        check_degree(below.degree() - common.degree())
+        return cls(above // common, below // common)
+
+    @classmethod
+    def of_terms(cls, terms: Sequence[tuple[Expr, int, Expr]]) -> Transform:
+        """Return the transform of the sum of c·x^k·exp(p·x) over the triples (c, k, p)."""
+        numbers = embed([number for c, _, p in terms for number in (c, p)])
+        parts: dict[Number, dict[int, Number]] = {}
+        for c, (_, power, _), pole in zip(numbers[::2], terms, numbers[1::2], strict=True):
+            part = parts.setdefault(pole, {})
+            part[power] = part.get(power, fmpq(0)) + c * factorial(power)
+        numerator, denominator = fmpq_poly(), fmpq_poly([1])
+        for pole, part in parts.items():
+            size = 1 + max((power for power, c in part.items() if c != 0), default=-1)
+            line, above = polynomial([-pole, 1]), fmpq_poly()
+            for power in range(size):
+                above = above * line + polynomial([part.get(power, 0)])
+            numerator = numerator * line**size + above * denominator
+            denominator *= line**size
+        return cls(numerator, denominator)
+
+    @classmethod
+    def of_moments(cls, moments: Sequence[Number]) -> Transform:
+        """Return the transform of least degree with mass 1 and the moments m₁, m₂, …"""
+        check_degree(len(moments) // 2)
+        series: list[Number] = [fmpq(1)]
+        series += [m * fmpq((-1) ** k, factorial(k)) for k, m in enumerate(moments, 1)]
+        recurrence = Recurrence(fmpq(1))
+        for term in series:
+            recurrence.append(term)
+        degree, below = recurrence.order, recurrence.characteristic()[::-1]
+        if 2 * degree > len(series) and len(moments) % 2 == 0:
+            raise InputError(
+                f"{len(moments)} moments do not determine a distribution. Degree n takes "
+                "m1 … m(2n-1), an odd number of them, without m0 = 1."
+            )
+        if 2 * degree > len(series) or below[-1] == 0:
+            raise InputError(
+                f"no matrix-exponential density of degree {len(series) // 2} or less has these "
+                "moments: their Hankel matrix is singular."
+            )
+        denominator = scaled(polynomial(below), 1 / below[-1])
+        return cls(polynomial((denominator * polynomial(series)).coeffs()[:degree]), denominator)
+
+    @property
+    def coefficients(self) -> list[Number]:
+        """Those of the numerator, then those of the denominator."""
+        return [*self.numerator.coeffs(), *self.denominator.coeffs()]
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum(self.denominator)
+
+    @property
+    def poles(self) -> list[Pole]:
+        """The real poles and the upper one of each pair, by falling real part."""
+        return self.spectrum.poles
+
+    @property
+    def flatness(self) -> int:
+        """The multiplicity of the density's zero at 0."""
+        return max(0, self.degree - self.numerator.degree() - 1)
+
+    @property
+    def mass(self) -> Number:
+        """The value at 0, which is the density's integral if all poles are stable."""
+        return self.moments(1)[0]
+
+    def moments(self, count: int) -> list[Number]:
+        """Return m₀, m₁, …: the derivatives at 0, with alternating signs."""
+        if self.denominator[0] == 0:
+            raise InputError(
+                "the transform has a pole at 0, so the density has no finite integral."
+            )
+        series = series_quotient(self.numerator.coeffs(), self.denominator.coeffs(), count)
+        return [c * ((-1) ** k * factorial(k)) for k, c in enumerate(series)]
+
+    def derivatives(self, count: int) -> list[Number]:
+        """Return f(0), f′(0), …"""
+        above = [self.numerator[k] for k in reversed(range(self.degree))]
+        return series_quotient(above, self.denominator.coeffs()[::-1], count)
+
+    def times(self, factor: Number) -> Transform:
+        """Return the transform of a nonzero multiple of the density."""
+        return self.over(scaled(self.numerator, factor))
+
+    def over(self, numerator: Poly) -> Transform:
+        """Return another numerator, coprime to the denominator, over the same poles."""
+        other = Transform(numerator, self.denominator)
+        if "spectrum" in self.__dict__:
+            other.spectrum = self.spectrum
+        return other
+
+    def survival(self) -> Transform:
+        """Return the transform of the survival function, (L(0) − L(s))/s."""
+        above = scaled(self.denominator, self.mass) - self.numerator
+        return self.over(polynomial(above.coeffs()[1:]))
+
+    def fractions(self) -> Fractions:
+        """Return the partial fractions in balls at the working precision, in the poles' order."""
+        poles = {pole: pole.multiplicity for pole in self.poles}
+        return Fractions.of(enclose(self.numerator), enclose(self.denominator), poles)
+
+    def function(self) -> ExpPoly:
+        """Return the density in balls at the working precision."""
+        return self.fractions().function()
