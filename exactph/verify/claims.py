@@ -1,0 +1,169 @@
+"""The proofs of verdicts and of bounds that need the poles. Each runs at one precision."""
+
+from typing import Any
+
+from sympy import Poly
+
+from exactph import limits
+from exactph.verify.field import Exact, Field, coefficients
+from exactph.verify.intervals import Imprecise, Interval, Intervals, divide, prove_positive
+from exactph.verify.positivity import Term, evaluate, prove_on_range
+from exactph.verify.rational import count, fields, items, need
+from exactph.verify.transform import Pole, Transform
+
+
+class Claims:
+    """One method for each kind of proof, with the proof's other keys as its arguments."""
+
+    def __init__(self, transform: Transform, at: Intervals, listed: Any, order: int) -> None:
+        self.transform, self.field, self.at, self.order = transform, transform.field, at, order
+        self.poles = transform.poles(at, listed)
+        self.density = [pole.term() for pole in self.poles]
+
+    def unstable(self, index: Any) -> None:
+        """A pole has a real part of at least 0."""
+        pole = self._pole(index)
+        if pole.is_real:
+            # A real enclosure that holds 0 holds no other root.
+            at_zero = 0 in pole.place and not coefficients(self.transform.D)[0]
+            if not at_zero:
+                prove_positive(pole.place, "the pole is unstable")
+        else:
+            self._not_left_of(pole, None, "the pole is unstable")
+
+    def mass(self, listed: Any) -> None:
+        """The input is stable, and its mass is as listed."""
+        self._stable()
+        need(self.field.number(listed) == self.transform.mass(), "the listed mass is wrong")
+
+    def negative(self, x: Any) -> None:
+        """The input is stable, and its density is negative at `x`."""
+        self._stable()
+        prove_positive(-evaluate(self.at, self.density, self._point(x, 0)), "f(x) < 0")
+
+    def dominant(self, index: Any) -> None:
+        """The input is stable, and no real pole lies right of a complex one."""
+        self._stable()
+        pole = self._pole(index)
+        need(not pole.is_real, "the pole that is to spoil dominance is real")
+        for other in self.poles:
+            if other.is_real:
+                self._not_left_of(pole, other.place, "no real pole lies right of the complex one")
+
+    def zero(self, factor: Any, cofactor: Any, between: Any) -> None:
+        """The density has a factor that changes its sign."""
+        self._decay()
+        at, field = self.at, self.field
+        terms, g = [], []
+        for c, power, r in (items(term, 3) for term in items(factor)):
+            c, power, r = field.number(c), count(power, 0, limits.DEGREE), field.number(r)
+            need(field.is_real(c) and field.is_real(r), "the factor is not real")
+            terms.append((c, power, r))
+            monomial = [at.zero] * power + [field.enclose(at, c).real]
+            g.append(Term(field.enclose(at, r).real, monomial))
+        a, b = items(between, 2)
+        need(field.rational(a) < field.rational(b), "the interval of the zero is empty")
+        product = evaluate(at, g, self._point(a, 1)) * evaluate(at, g, self._point(b, 1))
+        prove_positive(-product, "the factor changes its sign")
+        N, D = _product_transform(field, terms, cofactor)
+        same = field.times(N, self.transform.D) == field.times(D, self.transform.N)
+        need(same, "the density is not the product of the factor and the cofactor")
+
+    def positivity(self, beyond: Any) -> None:
+        """The dominant term outweighs the others from `beyond` on, and f > 0 up to there."""
+        at, X, decay = self.at, self._point(beyond, 1), self._decay()
+        *lower, lead = self.density[0].polynomial
+        margin = lead - sum(_shortfall(c) * X ** (j - len(lower)) for j, c in enumerate(lower))
+        for pole, (q, polynomial) in zip(self.poles[1:], self.density[1:], strict=True):
+            gap = -q.real - decay
+            for j, c in enumerate(polynomial, -len(lower)):
+                peak = divide(j, gap)  # x^j exp(-gap x) falls from here on
+                x = at.iv.mpf([max(X.a, peak.a), max(X.b, peak.b)])
+                margin -= (_shortfall(c) if pole.is_real else abs(c)) * x**j * at.exp(-gap * x)
+        prove_positive(margin, "the dominant term outweighs the others beyond the listed point")
+        start = self.field.enclose_real(at, self.transform.N)[-1]
+        for j in range(self.transform.flatness):
+            start /= j + 1
+        cells, zero = 2 ** (at.bits * 3 // 4), (self.transform.flatness, start)
+        prove_on_range(at, self.density, cells, (X / cells).b, "the density is positive", zero)
+
+    def angle(self, index: Any) -> None:
+        """A pole lies outside the sector that a chain of order - 1 phases can reach."""
+        decay, pole = self._decay(), self._pole(index).place
+        need(self.order >= 3, "the angle of a pole proves no bound below 3")
+        point = self.at.turn(self.at.pi / (self.order - 1))
+        margin = pole.imag * point.imag - (-pole.real - decay) * point.real
+        prove_positive(margin, "the pole's angle needs that many phases")
+
+    def increase(self, x: Any) -> None:
+        """The density rises more steeply at `x` than one of order - 1 phases can."""
+        at, decay, x = self.at, self._decay(), self._point(x, 1)
+        # With g = f exp(decay x), f'/f + decay is g'/g, in which nothing large cancels.
+        g = [Term(q + decay if k else at.zero, p) for k, (q, p) in enumerate(self.density)]
+        slopes = [Term(q, [q * c for c in p]) for q, p in g]
+        slopes += [Term(q, [j * c for j, c in enumerate(p)][1:]) for q, p in g]
+        prove_positive(value := evaluate(at, g, x), "f(x) > 0")
+        margin = x * evaluate(at, slopes, x) - (self.order - 2) * value
+        prove_positive(margin, "the density's increase needs that many phases")
+
+    def _pole(self, index: Any) -> Pole:
+        return self.poles[count(index, 0, len(self.poles) - 1)]
+
+    def _point(self, text: Any, least_sign: int) -> Interval:
+        x = self.field.rational(text)
+        need(x > 0 if least_sign else x >= 0, "a listed point is not on the positive axis")
+        return self.at.fraction(x)
+
+    def _stable(self) -> None:
+        for pole in self.poles:
+            prove_positive(-pole.place.real, "the input is stable")
+
+    def _decay(self) -> Interval:
+        """Prove that the first pole is real, negative and strictly dominant; return its size."""
+        self._stable()
+        first = self._pole(0)
+        need(first.is_real, "the first pole is not real")
+        for pole in self.poles[1:]:
+            prove_positive(first.place - pole.place.real, "the first pole is strictly dominant")
+        return -first.place
+
+    def _not_left_of(self, pole: Pole, line: Interval | None, statement: str) -> None:
+        try:
+            prove_positive(pole.place.real - (0 if line is None else line), statement)
+        except Imprecise:
+            if not self.transform.level_with(self.at, pole.place, line):
+                raise
+
+
+def _shortfall(c: Interval) -> Interval:
+    """Enclose max(0, -c)."""
+    return (abs(c) - c) / 2
+
+
+def _product_transform(
+    field: Field, terms: list[tuple[Exact, int, Exact]], cofactor: Any
+) -> tuple[Poly, Poly]:
+    """The transform of h(x) * sum(c x^i exp(r x)), where `cofactor` is the transform of h."""
+    above, below = (
+        field.polynomial([field.number(c) for c in items(listed)])
+        for listed in fields(cofactor, "numerator denominator")
+    )
+    need(above.degree() < below.degree() <= limits.DEGREE, "the cofactor is not strictly proper")
+    derivatives = [(above, below)]
+    N, D = field.polynomial([]), field.polynomial([field.domain.one])
+    for c, power, r in terms:
+        while len(derivatives) <= power:
+            p, q = derivatives[-1]
+            top = field.times(p, q.diff()) - field.times(p.diff(), q)
+            derivatives.append(_lowest(field, top, field.times(q, q)))
+        p, q = derivatives[power]
+        field.spend(coefficients(q), [r] * q.degree() ** 2)
+        p, q = p.shift(-r).mul_ground(c), q.shift(-r)
+        N, D = _lowest(field, field.times(N, q) + field.times(p, D), field.times(D, q))
+    return N, D
+
+
+def _lowest(field: Field, N: Poly, D: Poly) -> tuple[Poly, Poly]:
+    common = field.gcd(N, D)
+    need(D.degree() - common.degree() <= 4 * limits.DEGREE, "the product's degree is too high")
+    return N.exquo(common), D.exquo(common)

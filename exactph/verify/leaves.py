@@ -1,0 +1,188 @@
+"""The "field" of a certificate: each leaf's value is proved, and numbers are built from leaves."""
+
+from operator import add, mul
+from typing import Any
+
+from sympy import QQ, Poly
+
+from exactph import limits
+from exactph.exact import syntax
+from exactph.exact.syntax import Call, Name, Negative, Node, Number, Power, Product, Sum
+from exactph.verify.field import Exact, Field, X, coefficients
+from exactph.verify.intervals import Intervals, divide, prove_positive
+from exactph.verify.rational import count, fields, items, need
+from exactph.verify.reading import words
+
+
+class NumberField(Field):
+    """Q(theta), with the values of the leaves that the certificate lists."""
+
+    def __init__(self, description: Any) -> None:
+        super().__init__()
+        minimal, root, values = fields(description, "polynomial root values")
+        polynomial = self.polynomial([self.rational(c) for c in items(minimal)])
+        need(1 <= polynomial.degree() <= limits.FIELD_DEGREE, "the field's degree is out of range")
+        self.adjoin(polynomial, *map(self.rational, fields(root, "re im")))
+        self._leaves: dict[Any, Exact] = {}
+        self._numbers: dict[str, Exact] = {}
+        for text, powers in (items(entry, 2) for entry in items(values)):
+            need(len(items(powers)) <= polynomial.degree(), "a leaf has too many coefficients")
+            value = self.domain([self.rational(c) for c in reversed(powers)])
+            leaf = self._parse(text)
+            need(self._is_value(leaf, value), f"the value of {text!r:.60} is wrong")
+            self._leaves[self._radical(leaf)[0]] = value
+
+    def number(self, text: Any) -> Exact:
+        """Read a formula in the leaves."""
+        if type(text) is not str:
+            return super().number(text)
+        if text not in self._numbers:
+            self._numbers[text] = self._evaluate(self._parse(text))
+        return self._numbers[text]
+
+    def _parse(self, text: Any) -> Node:
+        need(type(text) is str, "a leaf is not a string")
+        self.charge(20_000 * len(text))
+        return syntax.parse_expression(text)
+
+    def _evaluate(self, node: Node) -> Exact:
+        match node:
+            case Number():
+                return self.domain.convert(self._decimal(node))
+            case Negative(operand):
+                return -self._evaluate(operand)
+            case Sum(terms):
+                return self.fold(add, map(self._evaluate, terms))
+            case Product(factors, divisors):
+                inverses = (self._power(self._evaluate(divisor), -1) for divisor in divisors)
+                return self.fold(mul, [*map(self._evaluate, factors), *inverses])
+            case Power(base, exponent) if (k := self._constant(exponent)).denominator == 1:
+                return self._power(self._evaluate(base), int(k))
+        leaf, k = self._radical(node)
+        need(leaf in self._leaves, "a number holds a leaf that the field does not list")
+        return self._power(self._leaves[leaf], k)
+
+    def _decimal(self, node: Number) -> Any:
+        digits, exponent = syntax.decimal_parts(node.text)
+        self.charge((len(digits) + abs(exponent)) ** 2 // 20)
+        return QQ(*node.value.as_integer_ratio())
+
+    def _radical(self, node: Node) -> tuple[Any, int]:
+        """Write E**(p/q) as ((E, q), p). Any other leaf is its own first power."""
+        match node:
+            case Call("sqrt", (radicand,)):
+                return (radicand, 2), 1
+            case Power(radicand, exponent):
+                k = self._constant(exponent)
+                return (radicand, int(k.denominator)), int(k.numerator)
+        return node, 1
+
+    def _power(self, value: Exact, k: int) -> Exact:
+        need(abs(k) <= limits.EXPONENT, f"an exponent passes the limit of {limits.EXPONENT}")
+        if k < 0:
+            need(value, "a number divides by 0")
+            self.charge((len(self._minimal) * words(value)) ** 2)
+            value = self.domain.one / value
+        result = self.domain.one
+        for bit in f"{abs(k):b}":
+            result = self.fold(mul, [result, result, *[value] * int(bit)])
+        return result
+
+    def _constant(self, node: Node) -> Any:
+        return sum(coefficients(self._polynomial(node, "")), QQ.zero)
+
+    def _polynomial(self, node: Node, variable: str) -> Poly:
+        """Read a rational polynomial in `variable`: an exponent, an angle, or that of a root."""
+        match node:
+            case Number():
+                return Poly.from_list([self._decimal(node)], X, domain=QQ)
+            case Name(name) if name == variable:
+                return Poly(X, X, domain=QQ)
+            case Negative(operand):
+                return -self._polynomial(operand, variable)
+            case Power(Name(name), exponent) if name == variable:
+                k = self._constant(exponent)
+                need(k.denominator == 1, "a polynomial has a fractional power")
+                return Poly(X, X, domain=QQ) ** count(int(k), 0, limits.FIELD_DEGREE)
+            case Sum(terms):
+                parts = [self._polynomial(term, variable) for term in terms]
+                self.integers([c for part in parts for c in coefficients(part)])  # meters the sum
+                return sum(parts[1:], parts[0])
+            case Product(factors, divisors):
+                below = self.fold(mul, map(self._constant, divisors), QQ.one)
+                need(below, "a number divides by 0")
+                result = Poly.from_list([1 / below], X, domain=QQ)
+                for factor in factors:
+                    result = self.times(result, self._polynomial(factor, variable))
+                    need(result.degree() <= limits.FIELD_DEGREE, "a leaf's degree is too high")
+                return result
+        raise ValueError("an exponent, an angle or the polynomial of a root is not rational")
+
+    def _is_value(self, leaf: Node, value: Exact) -> bool:
+        match self._radical(leaf):
+            case Name("I"), 1:
+                if value * value + 1:
+                    return False
+                self.refine(lambda at: prove_positive(self.enclose(at, value).imag, "Im I > 0"))
+                return True
+            case (radicand, q), 1:
+                return self.sign(value) > 0 and self._power(value, q) == self._evaluate(radicand)
+            case Call("cos" | "sin" | "tan" | "cot" as function, (angle,)), 1:
+                constant, turn, *rest = *coefficients(self._polynomial(angle, "pi")), 0, 0
+                need(turn and not constant and not any(rest), "an angle is no multiple of pi")
+                turn = QQ(1, 2) - turn if function in ("sin", "cot") else turn
+                return self._is_trigonometric(function in ("tan", "cot"), turn, value)
+            case Call("CRootOf", (polynomial, index)), 1:
+                return self._is_root(
+                    self._polynomial(polynomial, "x"), self._constant(index), value
+                )
+        raise ValueError("the field lists a leaf of an unknown kind")
+
+    def _is_trigonometric(self, tangent: bool, turn: Any, value: Exact) -> bool:
+        """Whether `value` is the cosine or tangent of some j pi/b, and nearest to turn * pi."""
+        b = count(int(turn.denominator), 1, 2000)
+        need(not tangent or b != 2, "a tangent is infinite")
+        # (1 + iv)^b is real for a tangent v, and so is (v + i sqrt(1 - v^2))^b for a cosine.
+        one = self.domain.one
+        real, imaginary = one, self.domain.zero
+        first, second, square = (one, value, one) if tangent else (value, one, 1 - value * value)
+        for _ in range(b):
+            self.spend([real, imaginary], [first, second, square])
+            real, imaginary = (
+                real * first - imaginary * second * square,
+                real * second + imaginary * first,
+            )
+        if imaginary * square:
+            return False
+
+        def is_near(at: Intervals) -> None:
+            point = at.turn(at.pi * at.fraction(turn))
+            wanted = divide(point.imag, point.real) if tangent else point.real
+            error = abs(self.enclose(at, value) - wanted)
+            prove_positive(1 - error * b**2, "a trigonometric leaf has the listed value")
+
+        self.refine(is_near)
+        return True
+
+    def _is_root(self, polynomial: Poly, index: Any, value: Exact) -> bool:
+        """Whether `value` is the real root with `index` others below it, by Sturm's theorem."""
+        degree = polynomial.degree()
+        need(degree > 0, "CRootOf needs a polynomial")
+        self.charge(degree**3 * sum(map(words, coefficients(polynomial))) ** 2)
+        need(polynomial.is_sqf, "the polynomial of a CRootOf has a repeated root")
+        chain = [polynomial, polynomial.diff()]
+        while chain[-1].degree() > 0:
+            chain.append(-chain[-2].rem(chain[-1]))
+        values = [self._substitute(p, value) for p in chain]
+        if values[0] or not self.is_real(value):
+            return False
+        far_left = [(coefficients(p)[-1] > 0) == (p.degree() % 2 == 0) for p in chain]
+        here = [self.real_sign(v) > 0 for v in values if v]
+        changes = [sum(s[i] != s[i - 1] for i in range(1, len(s))) for s in (far_left, here)]
+        return changes[0] - changes[1] == index + 1
+
+    def _substitute(self, polynomial: Poly, value: Exact) -> Exact:
+        result = self.domain.zero
+        for c in reversed(coefficients(polynomial)):
+            result = self.fold(mul, [result, value]) + self.domain.convert(c)
+        return result

@@ -1,0 +1,132 @@
+"""A certificate's JSON within the limits, and the meter that bounds the work of checking it."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from sympy import ZZ
+
+from exactph import limits
+from exactph.errors import InputError, LimitExceeded
+from exactph.verify.rational import Checker, count, need
+
+LONG_COUNT = re.compile(r"([0-9]+)(?:e([0-9]{1,8})(?: \+ ([0-9]+))?)?")
+
+
+def read(data: bytes | str) -> Any:
+    """Return the JSON value in `data`, or raise `InputError` or `LimitExceeded`.
+
+    Integers of more than 18 digits stay text, which the format accepts in their place.
+
+    >>> read(b'{"order": 3, "rate": 12345678901234567890}')
+    {'order': 3, 'rate': '12345678901234567890'}
+    """
+    if len(data) > limits.FILE_BYTES:
+        raise LimitExceeded(f"the certificate passes the limit of {limits.FILE_BYTES} bytes.")
+    try:
+        text = data if isinstance(data, str) else data.decode(json.detect_encoding(data))
+        if sum(map(text.count, ",[{")) > limits.TOKENS:
+            raise LimitExceeded(f"the certificate passes the limit of {limits.TOKENS} values.")
+        return json.loads(
+            text.removeprefix("\ufeff"),
+            object_pairs_hook=_unique,
+            parse_int=lambda digits: int(digits) if len(digits) <= 18 else digits,
+        )
+    except RecursionError:
+        raise LimitExceeded("the certificate is nested too deeply.") from None
+    except ValueError as error:
+        raise InputError(f"the certificate is not valid JSON: {error}.") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        need(key not in result, f"the key {key!r:.40} occurs twice in one object")
+        result[key] = value
+    return result
+
+
+def plain(certificate: Any) -> Any:
+    """Return a copy of a Python value as `read` would give it, under the same limits."""
+    values = characters = 0
+
+    def copy(value: Any, depth: int) -> Any:
+        nonlocal values, characters
+        if type(value) is int and abs(value) >= 10**18:
+            need(value.bit_length() < 4 * limits.DIGITS, "an integer has too many digits")
+            value = str(Decimal(value))
+        values, characters = values + 1, characters + (len(value) if type(value) is str else 0)
+        need(values <= limits.TOKENS, f"it passes the limit of {limits.TOKENS} values")
+        need(characters <= limits.FILE_BYTES, f"it passes the limit of {limits.FILE_BYTES} bytes")
+        need(depth < 10, "it is nested too deeply")
+        if isinstance(value, dict):
+            need(all(type(key) is str for key in value), "a key is not a string")
+            return {key: copy(item, depth + 1) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [copy(item, depth + 1) for item in value]
+        if value is not None and type(value) not in (str, int, bool):
+            raise ValueError(f"it holds a {type(value).__name__}; write exact numbers as strings")
+        return value
+
+    return copy(certificate, 0)
+
+
+def words(value: Any) -> int:
+    """The size of an integer, a fraction or an element of a number field, in 30-bit words."""
+    if type(value) is int:
+        return 1 + value.bit_length() // 30
+    if hasattr(value, "to_list"):
+        return 50 + sum(map(words, value.to_list()))
+    return 1 + (value.numerator.bit_length() + value.denominator.bit_length()) // 30
+
+
+class Meter(Checker):
+    """The rational checker on a budget. A unit of work is about one product of two words."""
+
+    def __init__(self) -> None:
+        self.work = self.length = 0
+
+    def charge(self, work: float) -> None:
+        """Count work that is about to be done."""
+        self.work += int(work)
+        if self.work > limits.VERIFY_WORK:
+            raise LimitExceeded("checking it would pass the limit on the verifier's work")
+
+    def spend(self, left: Iterable[Any], right: Iterable[Any]) -> None:
+        """Count the product of each number in `left` with each in `right`."""
+        a, b = [*map(words, left)], [*map(words, right)]
+        self.charge(sum(a) * sum(b) + 500 * len(a) * len(b))
+
+    def fold(self, operation: Callable[[Any, Any], Any], values: Iterable[Any], *start: Any) -> Any:
+        """Reduce `values`, counting each step, as a long sum or product can grow without bound."""
+        result, *rest = *start, *values
+        for value in rest:
+            self.charge(2000 + words(result) * words(value))
+            result = operation(result, value)
+        return result
+
+    def number(self, text: Any) -> Any:
+        """Read a plain fraction."""
+        self.charge(3000 + len(str(text)) ** 2 // 20)
+        return Fraction(text) if type(text) is int else super().number(text)
+
+    def phases(self, stage: Any) -> list[Any]:
+        """List the phases of a stage, unless the chain grows too long to be held."""
+        phases = super().phases(stage)
+        self.length += len(phases)
+        need(self.length <= 10**6, "more than 10^6 phases are to be checked exactly")
+        return phases
+
+    def long_count(self, value: Any) -> int:
+        """Read an order or a length: an integer, digits, "<m>e<k>" or "<m>e<k> + <r>"."""
+        match = LONG_COUNT.fullmatch(value) if type(value) is str else None
+        if not match:
+            return count(value, 1, 10**18)
+        mantissa, exponent, rest = (int(Meter.number(self, part)) for part in match.groups("0"))
+        self.charge(1000 * count(exponent, 0, limits.PAPER_ORDER_DIGITS))
+        result = int(ZZ(10) ** exponent * mantissa) + rest  # SymPy's integers are far quicker here
+        need(result > 0, "an order or a length is 0")
+        return result
