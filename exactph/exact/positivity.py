@@ -20,6 +20,7 @@ Interval = tuple[fmpq, fmpq]
 
 _QUICK = 2  # a term is not expanded on a piece once |exponent|·width passes this
 _OFF_CENTRE = fmpq(408, 985)  # a place in a piece where no input puts a zero on purpose
+_SHARP_BITS = 24
 _FIRST_BITS = 128
 _LAST_BITS = 2**14
 
@@ -80,14 +81,14 @@ class Cover:
     ) -> list[Interval] | None:
         """Return the parts of a piece that are still to do, or None if precision is lacking."""
 
-        def clear(x: fmpq) -> bool:
+        def clear(x: fmpq, bits: int = 4) -> bool:
             if x == 0 and self.flatness:
                 return False
             if x not in known:
                 known[x] = function(x)
             if known[x] < 0 and self.negative is None:
                 self.negative = x
-            return known[x].rel_accuracy_bits() > 4 and not known[x].is_zero()
+            return known[x].rel_accuracy_bits() > bits and not known[x].is_zero()
 
         ends = [clear(low), clear(high)]
         width = high - low
@@ -101,7 +102,9 @@ class Cover:
         inner, middle = low + width * _OFF_CENTRE, low + width / 2
         if self.integers:
             inner, middle = fmpq(inner.floor()), fmpq(middle.floor())
-        if not (any(ends) or clear(inner)) or arb(width) * arb(2) ** ctx.prec < arb(low):
+        # Halving asks for more digits than a proof, or rounding noise would be halved for ever.
+        sharp = any(clear(x, _SHARP_BITS) for x in (low, high, inner))
+        if not sharp or arb(width) * arb(2) ** ctx.prec < arb(low):
             return None
         return [(middle, high), (low, middle)]
 
