@@ -267,6 +267,24 @@ def test_an_irrational_tie_of_real_parts_is_decided(shift):
     assert not check(given, claim, "dominant", poles=listed, pole=3)
 
 
+@pytest.mark.parametrize("rate", [1, F(1, 3)])
+def test_a_rational_tie_of_real_parts_is_decided(rate):
+    given = realize(3 / (s + rate) + 1 / ((s + rate) ** 2 + 1))
+    listed = poles(-rate, (-rate, 1, 1))
+    assert check(given, verdict("dominant-eigenvalue"), "dominant", poles=listed, pole=1)
+    assert not check(given, PHASE_TYPE, "positivity", poles=listed, beyond=1)
+
+
+def test_a_large_sparse_input_has_the_degree_of_its_transform():
+    # 30 copies of an Erlang run of 20 phases, each entered at its start, and one unused state.
+    entries = [[i, i, -1] for i in range(600)] + [[600, 600, -5]]
+    entries += [[i, i + 1, 1] for i in range(600) if i % 20 < 19]
+    alpha = ["0" if i % 20 or i == 600 else "1/30" for i in range(601)]
+    given = {"alpha": alpha, "A": {"order": 601, "entries": entries}}
+    assert check(given, of_order(20, "bound"), "degree")
+    assert not check(given, of_order(21, "bound"), "degree")
+
+
 def test_poles_must_be_complete_distinct_and_close():
     given = real_poles((1, 0, 1), (1, 0, 2), (1, 0, 3))
     assert check(given, PHASE_TYPE, "positivity", poles=poles(-1, -2, -3), beyond=1)

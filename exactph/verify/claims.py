@@ -128,11 +128,10 @@ class Claims:
         return -first.place
 
     def _not_left_of(self, pole: Pole, line: Interval | None, statement: str) -> None:
-        try:
-            prove_positive(pole.place.real - (0 if line is None else line), statement)
-        except Imprecise:
-            if not self.transform.level_with(self.at, pole.place, line):
-                raise
+        lead = pole.place.real - (0 if line is None else line)
+        need(lead.b >= 0, f"it is false that {statement}")
+        if lead.a < 0 and not self.transform.level_with(self.at, pole.place, line):
+            raise Imprecise(statement)
 
 
 def _shortfall(c: Interval) -> Interval:

@@ -70,22 +70,6 @@ class Field(Meter):
         self.charge(steps * (max(p.degree(), q.degree(), 0) + 1) * (growth * size) ** 1.6)
         return p.gcd(q)
 
-    def charpoly(self, matrix: DomainMatrix) -> Poly:
-        """The characteristic polynomial, block by block of the triangular form."""
-        result = self.polynomial([self.domain.one])
-        for states in matrix.scc():
-            n, block = len(states), matrix.extract(states, states)
-            need(n <= limits.DENSE_ORDER, f"A has a class of over {limits.DENSE_ORDER} states")
-            entries = [*block.iter_values()]
-            if self.domain.is_QQ:
-                _, scale = self.integers(entries)
-                self.charge(n**4 * (words(scale) + max(map(words, entries), default=0)))
-            else:
-                self.charge(n**2 * sum(3000 + n * words(entry) ** 1.6 for entry in entries))
-            factor = block.to_dfm().charpoly() if self.domain.is_QQ else block.charpoly()
-            result = self.times(result, self.polynomial(factor[::-1]))
-        return result
-
     def refine(self, check: Callable[[Intervals], Result], most: int = 0) -> Result:
         """Run `check` at rising precision until that suffices, or reaches `most` bits."""
         bits = 128

@@ -50,7 +50,7 @@ class Intervals:
 
     def spend(self, operations: float) -> None:
         """Count that many complex multiplications."""
-        self._charge(operations * (30_000 + 30 * (self.bits / 30) ** 1.7))
+        self._charge(operations * (20_000 + 10 * (self.bits / 30) ** 1.7))
 
     def fraction(self, value: Any) -> Interval:
         """Enclose an integer or a fraction."""

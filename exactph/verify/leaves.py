@@ -6,8 +6,18 @@ from typing import Any
 from sympy import QQ, Poly
 
 from exactph import limits
-from exactph.exact import syntax
-from exactph.exact.syntax import Call, Name, Negative, Node, Number, Power, Product, Sum
+from exactph.exact.syntax import (
+    Call,
+    Name,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    decimal_parts,
+    parse_expression,
+)
 from exactph.verify.field import Exact, Field, X, coefficients
 from exactph.verify.intervals import Intervals, divide, prove_positive
 from exactph.verify.rational import count, fields, items, need
@@ -43,7 +53,7 @@ class NumberField(Field):
     def _parse(self, text: Any) -> Node:
         need(type(text) is str, "a leaf is not a string")
         self.charge(20_000 * len(text))
-        return syntax.parse_expression(text)
+        return parse_expression(text)
 
     def _evaluate(self, node: Node) -> Exact:
         match node:
@@ -63,7 +73,7 @@ class NumberField(Field):
         return self._power(self._leaves[leaf], k)
 
     def _decimal(self, node: Number) -> Any:
-        digits, exponent = syntax.decimal_parts(node.text)
+        digits, exponent = decimal_parts(node.text)
         self.charge((len(digits) + abs(exponent)) ** 2 // 20)
         return QQ(*node.value.as_integer_ratio())
 

@@ -117,7 +117,8 @@ class Meter(Checker):
         """List the phases of a stage, unless the chain grows too long to be held."""
         phases = super().phases(stage)
         self.length += len(phases)
-        need(self.length <= 10**6, "more than 10^6 phases are to be checked exactly")
+        most = limits.VERIFY_PHASES
+        need(self.length <= most, f"it passes the limit of {most} phases in exact arithmetic")
         return phases
 
     def long_count(self, value: Any) -> int:

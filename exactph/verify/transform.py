@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from itertools import combinations
 from math import factorial
-from operator import add, mul
+from operator import mul
 from typing import Any
 
 from sympy import QQ, Dummy, Poly
-from sympy.polys.matrices import DomainMatrix
 
 from exactph import limits
 from exactph.verify.field import Exact, Field, X, coefficients
@@ -21,6 +20,7 @@ from exactph.verify.intervals import (
 from exactph.verify.positivity import Term
 from exactph.verify.rational import count, fields, items, need
 from exactph.verify.reading import words
+from exactph.verify.resolvent import resolvent
 
 
 @dataclass(frozen=True)
@@ -40,21 +40,12 @@ class Transform:
     """N/D in lowest terms, with D monic, of the input that `field` has read."""
 
     def __init__(self, field: Field) -> None:
-        self.field, n = field, len(field.rows)
-        rows = {i: {j: v for j, v in row.items() if v} for i, row in enumerate(field.rows)}
-        field.charge(1000 * n**3 if n > limits.DENSE_ORDER * 4 else 0)
-        D = field.charpoly(DomainMatrix({i: r for i, r in rows.items() if r}, (n, n), field.domain))
-        N, vector, zero = [], field.exits, field.domain.zero
-        for c in coefficients(D)[-2::-1]:  # Horner's rule for the adjugate of sI - A
-            N.append(field.fold(add, map(mul, field.alpha, vector)))
-            field.spend([max(vector, key=words)], (v for r in rows.values() for v in r.values()))
-            vector = [
-                sum((v * vector[j] for j, v in rows[i].items()), zero) + c * a
-                for i, a in enumerate(field.exits)
-            ]
-        common = field.gcd(numerator := field.polynomial(N[::-1]), D)
-        self.N, self.D = numerator.exquo(common), D.exquo(common)
-        self.degree = count(self.D.degree(), 0, limits.DEGREE)
+        self.field = field
+        N, D = resolvent(field)
+        common = field.gcd(N, D)
+        self.N, self.D = N.exquo(common), D.exquo(common)
+        self.degree = self.D.degree()
+        need(self.degree <= limits.DEGREE, f"the degree passes the limit of {limits.DEGREE}")
         self.flatness = self.degree - len(coefficients(self.N))
         real = all(map(field.is_real, coefficients(self.N) + coefficients(self.D)))
         need(real, "the input's density is not real")
