@@ -27,6 +27,7 @@ TRANSFORMS = (
     "such as 2/((s + 1)*(s + 2))."
 )
 _LEFT_SIDE = re.compile(r"\A\s*[^\W\d][\w*^{}]{0,20}\s?(\([xts]\))?\s?:?=")
+_OTHER_FUNCTION = re.compile(r"\s*((?:[FSR]|(?i:cdf|sf))(?:_\w)?\([xt]\)|M(?:_\w)?\(s\))\s?:?=")
 _SUPPORT = re.compile(r"(,|\bfor\b)\s?(for\b)?\s?[xt]\s?(>=?|≥|\\geq?)\s?0\.?\Z")
 _HALF = fmpq(1, 2)
 
@@ -89,6 +90,8 @@ def _tree(formula: object, variable: str, notes: list[str] | None) -> Node:
     if isinstance(formula, Node):
         return formula
     if isinstance(formula, str):
+        if other := _OTHER_FUNCTION.match(formula):
+            raise InputError(f"{other[1]} is another function by its name. Give f(x) or L(s).")
         text = _LEFT_SIDE.sub(lambda left: " " * len(left[0]), formula)
         return parse_expression(_SUPPORT.sub("", text.rstrip()))
     if isinstance(formula, sympy.Lambda | sympy.Poly):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
@@ -28,11 +28,14 @@ _BITS = 128
 _UNIT = 2**53
 
 
-def to_floats(form: Form) -> tuple[list[Any], list[dict[int, Any]]]:
+def to_floats(
+    form: Form, spell: Callable[[float], str] | None = None
+) -> tuple[list[Any], list[dict[int, Any]]]:
     """Return alpha and the nonzero entries of each row of A, as floats or complex numbers.
 
     Each is the nearest double, unless a Markovian form needs a few units in the last place to keep
-    its weights' sum at 1 and its row sums at or below 0.
+    its weights' sum at 1 and its row sums at or below 0. With `spell`, the row sums are also
+    right in the decimals that it writes.
     """
     weights, entries = form.enclosures(_BITS)
     alpha = [_nearest(weight, may_vanish=True) for weight in weights]
@@ -41,7 +44,7 @@ def to_floats(form: Form) -> tuple[list[Any], list[dict[int, Any]]]:
         return alpha, rows
     with precision(_BITS):
         for i, (row, exact) in enumerate(zip(rows, entries, strict=True)):
-            row[i] = _diagonal(row, i, exits=sum(exact.values(), arb(0)) < 0)
+            row[i] = _diagonal(row, i, sum(exact.values(), arb(0)) < 0, spell)
         if abs(sum(weights, arb(0)) - 1) < len(weights) / _UNIT:
             alpha = _stochastic(alpha)
     return alpha, rows
@@ -94,12 +97,14 @@ def never_positive(row: dict[int, float], i: int) -> bool:
     return _units((rate for j, rate in row.items() if j != i), grid) <= -row[i] / grid
 
 
-def _diagonal(row: dict[int, float], i: int, exits: bool) -> float:
-    """Lower the diagonal entry until the row sum is right, also in the printed decimals."""
+def _diagonal(
+    row: dict[int, float], i: int, exits: bool, spell: Callable[[float], str] | None
+) -> float:
+    """Lower the diagonal entry until the row sum is right, and negative if the phase `exits`."""
     row = dict(row)
     while not (
         never_positive(row, i)
-        and (len(row) <= 2 or sum(Fraction(repr(rate)) for rate in row.values()) <= 0)
+        and (not spell or len(row) <= 2 or sum(Fraction(spell(r)) for r in row.values()) <= 0)
         and not (exits and math.fsum(row.values()) == 0)
     ):
         grid = math.ulp(row[i])

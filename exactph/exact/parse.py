@@ -5,6 +5,7 @@ Rational values are `fmpq` throughout, so that only irrational numbers pay for S
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import factorial
 from typing import Any, NoReturn, TypeAlias
 
 import sympy
@@ -227,7 +228,7 @@ def _factorial(count: Scalar) -> fmpq:
     if not isinstance(count, fmpq) or count.q != 1 or count < 0:
         refuse("a factorial needs a whole number")
     check_size(int(count.p) * count.p.bit_length())
-    return fmpq(fmpz.fac_ui(int(count.p)))
+    return fmpq(factorial(int(count.p)))
 
 
 def trigonometric(function: str, multiple: fmpq) -> Scalar:
@@ -246,7 +247,7 @@ def real_root(polynomial: fmpq_poly, index: Scalar) -> Scalar:
     """Return a real root, counted in ascending order from 0 with multiplicity."""
     coefficients = polynomial.numer().coeffs()
     _check_radicand(polynomial.numer().height_bits())
-    roots = polynomial.complex_roots() if polynomial.degree() > 0 else []
+    roots: Any = polynomial.complex_roots() if polynomial.degree() > 0 else []
     count = sum(multiplicity for root, multiplicity in roots if root.imag.is_zero())
     if not (isinstance(index, fmpq) and index.q == 1 and 0 <= index < count):
         raise InputError(

@@ -247,7 +247,7 @@ def _items(values: Any, name: str) -> Sequence[Any]:
         values = values.toarray()
     elif hasattr(values, "to_numpy") and hasattr(values, "iloc"):  # pandas
         values = values.to_numpy()
-    if hasattr(values, "dtype") and getattr(values, "ndim", 0):
+    if hasattr(values, "dtype") and getattr(values, "ndim", None):
         # tolist() would widen a float32, whose short fraction must be found at its own precision.
         narrow = values.dtype.kind in "fc" and values.dtype.name not in ("float64", "complex128")
         return list(values.__array__()) if narrow else values.tolist()
@@ -269,7 +269,7 @@ def _sparse_rows(values: Any, name: str) -> list[dict[int, Any]] | None:
     """Return the unread entries by row, if `values` is in one of the sparse forms."""
     if isinstance(values, Mapping) and not hasattr(values, "tocoo"):
         return _listed_entries(values, name)
-    shape = getattr(values, "shape", ())
+    shape: Any = getattr(values, "shape", ())
     if len(shape) != 2:
         return None
     if shape[0] != shape[1]:

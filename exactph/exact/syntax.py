@@ -9,6 +9,7 @@ Nothing is computed here, so a short text cannot cause long work.
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn
@@ -133,8 +134,12 @@ class Parser:
     def __init__(self, text: str, dialect: Dialect = FORMULA) -> None:
         self.text, self.dialect = text, dialect
         self.depth = self.taken = self.variables_seen = 0
-        self._tokens = tokenize(text, dialect)
+        self._tokens = self.tokens()
         self.token, self.following = next(self._tokens), next(self._tokens)
+
+    def tokens(self) -> Iterator[Token]:
+        """Return the tokens to read."""
+        return tokenize(self.text, self.dialect)
 
     def take(self) -> Token:
         """Return the current token and move on."""
@@ -172,14 +177,10 @@ class Parser:
         where = place(self.text, self.token.at)
         raise LimitExceeded(f"nesting passes the limit of {limits.NESTING} levels {where}.")
 
-    def starts_entry(self) -> bool:
-        """Whether the current token begins the next entry of a row, as the -2 of [1 -2] does."""
-        return False
-
     def sum(self) -> Node:
         """Read terms joined by + and -."""
         terms = [self.product()]
-        while self.token.kind in ("+", "-") and not self.starts_entry():
+        while self.token.kind in ("+", "-"):
             terms.append(self.product() if self.take().kind == "+" else Negative(self.product()))
         return terms[0] if len(terms) == 1 else Sum(tuple(terms))
 
@@ -207,8 +208,7 @@ class Parser:
 
     def _juxtaposed(self) -> bool:
         kind = self.token.kind
-        opens = kind in CLOSING or (kind == "word" and self.token.text != "end")
-        return opens and self.dialect.juxtaposition and not self.starts_entry()
+        return self.dialect.juxtaposition and (kind in CLOSING or kind in ("word", "⟦"))
 
     def signed(self) -> Node:
         """Read a power with any signs in front. Every recursion passes through here."""

@@ -94,7 +94,7 @@ def total(summands: Iterable[Terms]) -> Terms:
             parse.check_size(max(both.numer().height_bits(), both.denom().bit_length()))
             rates.add(key[0])
             check_degree(len(rates) - 1)
-    result = Terms({key: polynomial for key, polynomial in parts.items() if polynomial != 0})
+    result = Terms({key: polynomial for key, polynomial in parts.items() if polynomial.length()})
     check_degree(result.degree - 1)
     return result
 

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from decimal import Decimal
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import IO, Any, NoReturn, TypeAlias
 
 from exactph import limits
@@ -23,6 +23,10 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_TOO_MANY = (
+    f"the text passes the limit of {limits.TOKENS} numbers and signs. "
+    "Write a large matrix in the sparse form."
+)
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _COMMENT = r"//[^\n]*+|#[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?"
 
@@ -56,6 +60,13 @@ def check_length(data: str | bytes) -> None:
     """Refuse input that passes the limit on the size of a file."""
     if len(data) > limits.FILE_BYTES:
         raise LimitExceeded(f"the input passes the limit of {limits.FILE_BYTES} bytes on a file.")
+
+
+def check_tokens(text: str) -> None:
+    """Refuse text with too many numbers and signs, before the slower work of reading them."""
+    pieces = re.finditer(r"[\w.]++|\S|\n", text) if len(text) > limits.TOKENS else ()
+    if next(islice(pieces, limits.TOKENS, None), None):
+        raise LimitExceeded(_TOO_MANY)
 
 
 def decode(data: str | bytes) -> str:
@@ -144,10 +155,7 @@ def blank(text: str) -> str:
 def _check_structure(text: str) -> None:
     """Refuse before the JSON parser builds millions of objects or runs out of stack."""
     if sum(map(text.count, ",[{")) + text.count('"') // 4 > limits.TOKENS:
-        raise LimitExceeded(
-            f"the text passes the limit of {limits.TOKENS} numbers and signs. "
-            "Write a large matrix in the sparse form."
-        )
+        raise LimitExceeded(_TOO_MANY)
     brackets = re.sub(rf"{_STRING}|{_COMMENT}|[^\[\]{{}}\"/#]++|/", "", text)
     if max(accumulate(1 if c in "[{" else -1 for c in brackets), default=0) > limits.NESTING:
         raise LimitExceeded(f"nesting passes the limit of {limits.NESTING} levels.")

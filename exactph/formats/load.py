@@ -79,7 +79,7 @@ def _read_text(text: str, notes: list[str]) -> Any:
         from exactph.formats.pasted import read_dictionary
 
         try:  # Single quotes and bare fractions are Python, if not JSON.
-            return read_dictionary(text, notes)
+            return read_dictionary(text)
         except InputError:
             raise json_error(error) from None
     if isinstance(document, list) and len(document) > 1:
@@ -158,7 +158,8 @@ def _from_matrix(parts: dict[str, Any], normalize: bool, atom_at_zero: bool) -> 
     alpha, matrix = _listed(parts["alpha"], "alpha"), _listed(parts["A"], "A")
     exit_vector = _listed(parts["exit"], "the exit vector") if "exit" in parts else None
     rounded = _flag(parts, "rounded")
-    normalize |= rounded and not atom_at_zero and _nearly_stochastic(alpha)
+    if rounded and _nearly_stochastic(alpha):
+        normalize, atom_at_zero = True, False
     distribution = ME(
         alpha, matrix, exit=exit_vector, normalize=normalize, atom_at_zero=atom_at_zero
     )

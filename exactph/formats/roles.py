@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from exactph.errors import InputError
 from exactph.exact.tokens import quoted
 
-# Names of one letter keep their case: T is a matrix and t its exit vector.
+# Names of one letter keep their case: T is a matrix, t its exit vector, F(x) no density.
 _USUAL = {
     "alpha": "alpha α pi π prob probs initial init init_probs initial_vector initial_probabilities "
     "initial_distribution alpha0 pi0",
     "A": "A T S rates subint_mat subintensity generator subgenerator sub_generator matrix",
     "exit": "t s exit exit_vector exit_rates t0 s0",
     "density": "density pdf f(x) f(t)",
-    "laplace": "laplace laplace_transform transform lst l(s) f(s)",
+    "laplace": "laplace laplace_transform transform lst L(s) F(s) f(s)",
     "moments": "moments",
     "atom_at_zero": "atom_at_zero atomatzero",
     "rounded": "rounded",
@@ -32,7 +32,7 @@ EXPECTED = (
 
 def _plain(name: str) -> str:
     name = name.strip()
-    return name if len(name) == 1 else re.sub(r"[-. ]", "_", name.lower())
+    return name if len(name) == 1 or "(" in name else re.sub(r"[-. ]", "_", name.lower())
 
 
 def role_of(name: str) -> str | None:

@@ -1,0 +1,134 @@
+"""The small differences between the languages that people paste from, and how to tell them."""
+
+import re
+from collections.abc import Callable
+
+from exactph.exact.tokens import Dialect
+from exactph.formats.document import blank
+
+_PROMPT = r"(?<![^\n])(?:>{1,3}|octave:[0-9]+>|(?:In|Out) ?\[[0-9]+\]:?=?)"
+_SLASHES = r"(?<![^\n])[^\S\n]*+//[^\n]*+"
+_PYTHON = rf"#[^\n]*+|\\\n|(?<![^\n])(?:\.\.\. |%[^\n]*+)|{_PROMPT}|{_SLASHES}"
+
+MATLAB = Dialect(
+    "MATLAB",
+    comment=r"(?<![^\n])[^\S\n]*+[%#]\{[^\S\n]*+\n(?s:.*?)(?:\n[^\S\n]*+[%#]\}|\Z)"
+    rf"|[%#][^\n]*+|\.\.\.[^\n]*+\n|{_PROMPT}|{_SLASHES}"
+    r"|\b[A-Za-z]\w{0,40}\.(?=[A-Za-z]\w{0,40} *=)",  # the ph. of ph.alpha = ...
+    groups="({",
+    line_ends=True,
+)
+R = Dialect(
+    "R",
+    comment=rf"#[^\n]*+|(?<=[0-9])L\b|\b\w++::|{_PROMPT}",
+    word=r"\.?[^\W\d][\w.]*",
+    groups="({",
+    juxtaposition=False,
+    line_ends=True,
+)
+PYTHON = Dialect("NumPy", comment=_PYTHON + r"|\b(?:scipy\.)?sparse\.", groups="(", line_ends=True)
+PRINTED = Dialect("printed NumPy", comment=_PYTHON, groups="(", line_ends=True)
+MATHEMATICA = Dialect(
+    "Mathematica",
+    comment=rf"\(\*(?s:.*?)(?:\*\)|\Z)|//\s*+(?:MatrixForm|TableForm)|_(?=\])|{_PROMPT}",
+    word=r"[^\W\d_][^\W_]*",
+    groups="(",
+    line_ends=True,
+)
+LATEX = Dialect("LaTeX", word=r"[^\W\d_]+")
+
+_MATRIX_ENVIRONMENT = r"(?:[pbB]?(?:small)?matrix\*?|array)"
+_COMMENTS = re.compile(
+    r"(?<!\\)%[^\n]*+|#(?![0-9^&])[^\n]*+|\(\*(?s:.*?)(?:\*\)|\Z)|\"[^\"\n]*+\"|(?<![^\n])//[^\n]*+"
+)
+_SIGNS = [
+    (
+        MATHEMATICA,
+        r"\\\[[A-Z][a-z]+\]|\b(?:Sqrt|Exp|Cos|Sin|Transpose|\w{1,8}Matrix|SparseArray)\[",
+    ),
+    (LATEX, r"\\[A-Za-z]{2}|\$[^$]*+\$|\^\{"),
+    (R, r"(?<![^\n;])[^\S\n]*+>? ?[\w.]++[^\S\n]*+<-|\b(?:c|[rc]bind|library)\(|\bbyrow\b"),
+    (MATHEMATICA, r"\{\s*+\{|=\s*+(?:[-+\d/*() .]++)?\{\s*+[-+\d.(]|\[[a-z]_\]"),
+    (MATLAB, r"\[[^\[\];]*+;|\]\s*+;\s*+\[[^\[\]]*+\]\s*+[\];]|@\("),
+    (PYTHON, r"\b(?:np|numpy|sympy)\.|\b(?:array|Matrix)\(|\bimport\b|\blambda \w:|\[\s*+\["),
+    (R, r"\bmatrix\("),
+]
+
+
+def without_comments(text: str) -> str:
+    """Return `text` with whatever is a comment or a string in some dialect blanked out."""
+    return _COMMENTS.sub(lambda match: blank(match[0]), text.replace("%*%", " * "))
+
+
+def detect(text: str) -> Dialect:
+    """Return the dialect of a script. Plain brackets and plain formulas count as MATLAB.
+
+    >>> detect("T <- matrix(c(-1, 0, 1, -2), 2)").name, detect("A = [-1 1; 0 -2]").name
+    ('R', 'MATLAB')
+    """
+    code = without_comments(text)
+    dialect = next((dialect for dialect, sign in _SIGNS if re.search(sign, code)), MATLAB)
+    if dialect is PYTHON and not re.search(r"\[[^\[\],]*+,|\],", code):
+        return PRINTED
+    return dialect
+
+
+def prepared(text: str, dialect: Dialect) -> str:
+    """Return `text` without what only decorates it. Every offset stays as it was."""
+    if dialect is MATHEMATICA:
+        return _replace(r"\\\[([A-Z][a-z]+)\]", lambda match: match[1].lower(), text)
+    if dialect is PYTHON:
+        return _replace(r'"""(?s:.*?)(?:"""|\Z)', lambda _: "", text)
+    return _plain_latex(text) if dialect is LATEX else text
+
+
+def _replace(pattern: str, substitute: Callable[[re.Match[str]], str], text: str) -> str:
+    def padded(match: re.Match[str]) -> str:
+        short = substitute(match)
+        return short + blank(match[0])[len(short) :]
+
+    return re.sub(pattern, padded, text)
+
+
+_GROUP = r"\{[^{}]*+\}"
+_TYPEFACE = r"\\(?:math[a-z]{2,3}|boldsymbol|bm|vec|underline|operatorname|textbf)"
+_DISPLAY = r"(?:align|equation|eqnarray|gather|multline|displaymath|alignat|flalign)\*?"
+_DELIMITER = rf"\\\\|\\\$|(\$\$?|\\[\[\]()]|\\(?:begin|end)\{{{_DISPLAY}\}})"
+_DECORATION = (
+    rf"\\multicolumn\{{1\}}{_GROUP}|\\(?:cline|label|tag|[hv]?phantom|[hv]space\*?){_GROUP}"
+    rf"|\\renewcommand\{{?\\arraystretch\}}?{_GROUP}|(?<=\\\\)\[[-0-9.]++ ?[a-z]{{2}}\]"
+    r"|\\(?:hline|hdashline|nonumber|notag|[a-z]{3,6}rule)(?![A-Za-z])|&(?=\s*+:?=)|(?<==)\s*+&"
+    rf"|\\(?:begin|end)\{{(?:aligned|gathered|split|document)\}}|(?<=\\begin\{{array\}})"
+    rf"(?:\[[tcb]\])?\s*+\{{(?:[^{{}}]|{_GROUP})*+\}}|(?<=matrix\*\}})\[[lcr]\]"
+    r"|(?<=\\left)\\(?=[\[(])|(?<=\\right)\\(?=[\])])"
+)
+
+
+def _plain_latex(text: str) -> str:
+    text = _replace(r"(?<!\\)%[^\n]*+", lambda _: "", text)
+    text = _replace(_DECORATION, lambda _: "", _only_mathematics(text))
+    text = _replace(rf"{_TYPEFACE}\s*+\{{\s*+(\\?[A-Za-z]++)\s*+\}}", lambda m: f" {m[1]}", text)
+    text = _replace(r"\{\\(?:bf|rm|bm)\b\s*+(\\?[A-Za-z]++)\s*+\}", lambda m: f" {m[1]}", text)
+    joining = r"\\(?:text|mbox|textrm)\{\s*+(?:and|with|where|for)\s*+\}"
+    text = _replace(joining, lambda _: ";", text)
+    transposed = r"\^\s*+(?:\{\s*+(?:T|\\top|\\intercal)\s*+\}|T\b|\\top\b|\\intercal\b)"
+    text = _replace(transposed, lambda _: "′", text)
+    return _replace(rf"\\(begin|end)\{{{_MATRIX_ENVIRONMENT}\}}", _environment, text)
+
+
+def _environment(match: re.Match[str]) -> str:
+    return "⟦" if match[1] == "begin" else "⟧"
+
+
+def _only_mathematics(text: str) -> str:
+    """Blank the prose around formulas, and the formulas in it that define nothing."""
+    marks = [match for match in re.finditer(_DELIMITER, text) if match[1]]
+    if not marks or len(marks) % 2:
+        return re.sub(r"\A(?:\s*+[^\W\d][^\n=\\^]*+\n)++", lambda title: blank(title[0]), text)
+    pieces, done = [], 0
+    for opening, closing in zip(marks[::2], marks[1::2], strict=True):
+        formula = text[opening.end() : closing.start()]
+        if "=" in formula or "=" not in text or "\\begin" in formula:
+            pieces += [blank(text[done : opening.end()]), formula, ";"]
+            done = closing.start() + 1
+    return "".join(pieces) + blank(text[done:])

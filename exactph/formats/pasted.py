@@ -1,0 +1,47 @@
+"""Text that is not JSON: tell a table from a script, and hand it to its reader."""
+
+import json
+import re
+from typing import Any
+
+from exactph.errors import InputError
+from exactph.exact.tokens import plain_signs
+from exactph.formats.cells import looks_like_table
+from exactph.formats.columns import read_table
+from exactph.formats.dialects import PYTHON, detect
+from exactph.formats.document import check_tokens
+from exactph.formats.script import read_script, read_value
+
+# What a language has no place for stands in a comment line, such as `% atom_at_zero = true`.
+_DIRECTIVE = re.compile(
+    r'^(?:[#%]|\(\*) ?(atom_at_zero|rounded|name) = (true|false|"(?:[^"\\\n]|\\u[0-9a-f]{4})*+")',
+    re.MULTILINE,
+)
+
+
+def read_pasted(text: str, notes: list[str]) -> dict[str, Any]:
+    """Return the parts that a table, a script or a formula gives, as an input file has them."""
+    check_tokens(text)
+    text = plain_signs(text)
+    directives = {key: json.loads(value, strict=False) for key, value in _DIRECTIVE.findall(text)}
+    if not looks_like_table(text):
+        return directives | read_script(text, detect(text))
+    return directives | read_table(text, notes)
+
+
+def read_dictionary(text: str) -> dict[str, Any]:
+    """Return the parts that a Python dictionary gives."""
+    check_tokens(text)
+    return read_script(text, PYTHON)
+
+
+def read_array(text: str) -> Any:
+    """Return the vector or matrix that a string holds, with or without its brackets."""
+    check_tokens(text)
+    if not text.strip():
+        raise InputError("the string is empty.")
+    bare = not re.search(r"[\[{]|\b(?:c|matrix|[rc]bind)\(", text)
+    if bare and re.search(r"[0-9],[0-9]", text) and re.search(r"[\s;]", text.strip()) is None:
+        raise InputError("unclear whether the comma is a decimal comma. Give a list, in [ ].")
+    text = f"[{text}]" if bare else text
+    return read_value(text, detect(text))
