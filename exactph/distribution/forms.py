@@ -23,7 +23,7 @@ _LARGEST_DENSE = 100
 
 
 class Form(ABC):
-    """A representation. Only an `Explicit` one holds its entries; the others make them on request."""
+    """A representation. An `Explicit` one holds its entries; the others make them on request."""
 
     order: int
 
@@ -43,6 +43,10 @@ class Form(ABC):
     def explicit(self) -> Explicit:
         """Return the entries in one number field, or raise `LimitExceeded`."""
         return Explicit.embedding(*self.expressions())
+
+    def equivalent(self) -> Explicit:
+        """Return entries in one number field that have the same density, in any order."""
+        return self.explicit()
 
     def weight(self, index: int) -> Expr:
         """Return one entry of α."""

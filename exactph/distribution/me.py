@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any, Self
 
 import mpmath
@@ -12,20 +12,25 @@ from flint import fmpq
 from sympy import Expr, ImmutableMatrix
 
 from exactph import limits
-from exactph.distribution import certificates, closed
+from exactph.distribution import certificates, closed, equality, families, link, operations
+from exactph.distribution.base import MASS_REMEDIES, check_probability, exact_moment
 from exactph.distribution.chain import Chain
-from exactph.distribution.forms import Explicit, Form, mapped
+from exactph.distribution.composite import Composite, combine
+from exactph.distribution.forms import Explicit, mapped
 from exactph.distribution.realization import realization, staircase
 from exactph.distribution.transform import Transform
+from exactph.distribution.values import Values, bits_for
 from exactph.errors import InputError, LimitExceeded
 from exactph.exact.embedding import embed
-from exactph.exact.field import Number, is_real, sign, to_sympy
+from exactph.exact.field import Number, is_real, to_sympy
 from exactph.exact.polynomials import evaluate
 from exactph.exact.recurrences import resolvent
 from exactph.exact.scalars import read_matrix, read_scalar, read_vector
 
+__all__ = ["MASS_REMEDIES", "ME", "PH"]
 
-class ME:
+
+class ME(Values):
     """The function −αA·exp(Ax)·1, which `decide` may find to be a density.
 
     Entries are rational or algebraic, and given as numbers, text, NumPy or SymPy. With `exit` the
@@ -36,12 +41,6 @@ class ME:
     >>> d.density(), d.moment(1)
     (2*exp(-x) - 2*exp(-2*x), 3/2)
     """
-
-    form: Form
-    notes: list[str]
-    """What the user should know about how the input was read."""
-    name: str | None = None
-    atom_at_zero: bool = False
 
     def __init__(
         self,
@@ -122,46 +121,6 @@ class ME:
         transform = Transform.of_moments(embed(read_vector(moments, notes, "moments")))
         return _realized(transform, notes, normalize, atom_at_zero)
 
-    @classmethod
-    def _of(cls, form: Form, like: ME | None = None, transform: Transform | None = None) -> Self:
-        """Return a distribution in this form, with the name, notes and atom of `like`."""
-        new = object.__new__(cls)
-        new.form, new.notes = form, list(like.notes) if like else []
-        if like:
-            new.name, new.atom_at_zero = like.name, like.atom_at_zero
-        if transform is not None:
-            new.transform = transform
-        return new
-
-    @cached_property
-    def transform(self) -> Transform:
-        """The density's transform in lowest terms. Internal: use `laplace`."""
-        form = self.form.explicit()
-        return Transform(*resolvent(form.alpha, form.rows, form.exits))
-
-    @cached_property
-    def given(self) -> Explicit:
-        """The pair that certificates name as their input. Internal."""
-        return self.form if isinstance(self.form, Explicit) else realization(self.transform)
-
-    @property
-    def mass(self) -> Number:
-        """The density's integral, if it converges. Internal: use `atom` or `laplace(0)`."""
-        if isinstance(self.form, Explicit) and self.form.is_markovian:
-            return sum(self.form.alpha, fmpq(0))
-        return self.transform.mass
-
-    @property
-    def has_right_mass(self) -> bool:
-        """Whether the mass is 1, or may be made 1 by the atom at zero. Internal."""
-        mass = self.mass
-        return mass == 1 or (self.atom_at_zero and sign(mass) > 0 and sign(1 - mass) > 0)
-
-    @property
-    def atom(self) -> Expr:
-        """The probability of the value 0."""
-        return to_sympy(1 - self.mass) if self.atom_at_zero else sympy.S.Zero
-
     @property
     def alpha(self) -> ImmutableMatrix:
         """The initial row vector."""
@@ -171,16 +130,6 @@ class ME:
     def A(self) -> ImmutableMatrix:
         """The matrix."""
         return self.form.matrices[1]
-
-    @property
-    def order(self) -> int:
-        """The size of this representation."""
-        return self.form.order
-
-    @property
-    def degree(self) -> int:
-        """The size of a minimal representation."""
-        return self.transform.degree
 
     def weight(self, i: int) -> Expr:
         """Return one entry of α, counted from 0, without building the rest."""
@@ -211,7 +160,7 @@ class ME:
             raise InputError("the order of a moment must be a whole number, 0 or more.")
         if k > limits.EXPONENT:
             raise LimitExceeded(f"the order of the moment passes the limit of {limits.EXPONENT}.")
-        return to_sympy(self.transform.moments(int(k) + 1)[-1]) + (self.atom if k == 0 else 0)
+        return to_sympy(exact_moment(self, int(k))) + (self.atom if k == 0 else 0)
 
     def minimal(self) -> ME:
         """Return a real representation of the least order."""
@@ -224,10 +173,8 @@ class ME:
 
     def to_mpmath(self, dps: int = 15) -> tuple[Any, Any]:
         """Return α, as a row, and A in mpmath matrices, each entry good to `dps` digits."""
-        if not hasattr(dps, "__index__") or dps < 1:
-            raise InputError("dps must be a positive whole number.")
+        enclosures = self.form.enclosures(bits_for(dps) + 4)
         with mpmath.workdps(dps):
-            enclosures = self.form.enclosures(mpmath.mp.prec + 8)
             weights, rows = mapped(lambda ball: +mpmath.mpmathify(ball.mid()), enclosures)
             matrix = mpmath.matrix(self.order)
             for i, row in enumerate(rows):
@@ -240,6 +187,42 @@ class ME:
         from exactph.distribution.rounding import to_numpy
 
         return to_numpy(self.form)
+
+    def link(self, other: ME) -> ImmutableMatrix:
+        """Return W with α·W = β, A·W = W·B and W·1 = 1, where `other` is (β, B)."""
+        return link.link(self, _operand(other))
+
+    def convolve(self, other: ME) -> ME:
+        """Return the distribution of X + Y, where Y is independent and distributed as `other`."""
+        return _combined(operations.Convolution(), self, other)
+
+    def mixture(self, other: ME, weight: Any = "1/2") -> ME:
+        """Return the distribution that is this one with probability `weight`, and else `other`."""
+        share = families.probability(weight, "the weight")
+        return _combined(operations.Mixture(), self, other, share)
+
+    def minimum(self, other: ME) -> ME:
+        """Return the distribution of min(X, Y), for independent X and Y."""
+        return _combined(operations.Minimum(), self, other)
+
+    def maximum(self, other: ME) -> ME:
+        """Return the distribution of max(X, Y), for independent X and Y."""
+        return _combined(operations.Maximum(), self, other)
+
+    def scale(self, factor: Any) -> ME:
+        """Return the distribution of factor·X."""
+        return _combined(operations.Scaling(), self, self, families.positive(factor, "the factor"))
+
+    def __eq__(self, other: object) -> bool:
+        return equality.equal(self, other) if isinstance(other, ME) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(equality.fingerprint(self))
+
+    def _repr_latex_(self) -> str:
+        from exactph.report.display import latex
+
+        return latex(self)
 
     def __repr__(self) -> str:
         order = self.order if self.order < 10**30 else "above 10**30"
@@ -259,19 +242,41 @@ class PH(ME):
         if not self.has_right_mass:
             raise InputError(f"alpha sums to {to_sympy(self.mass)}, not 1. {MASS_REMEDIES}")
 
+    @classmethod
+    def exponential(cls, rate: Any) -> Self:
+        """Return the exponential distribution with mean 1/rate."""
+        return cls.erlang(1, rate)
+
+    @classmethod
+    def erlang(cls, phases: int, rate: Any) -> Self:
+        """Return the sum of `phases` exponential times, each of this rate."""
+        return cls._family(families.erlang, phases, rate)
+
+    @classmethod
+    def hyperexponential(cls, probabilities: Any, rates: Any) -> Self:
+        """Return the mixture of exponential distributions with these probabilities and rates."""
+        return cls._family(families.hyperexponential, probabilities, rates)
+
+    @classmethod
+    def coxian(cls, rates: Any, probabilities: Any) -> Self:
+        """Return n phases in series; the first n − 1 go on with `probabilities`, or else end."""
+        return cls._family(families.coxian, rates, probabilities)
+
+    @classmethod
+    def _family(cls, build: Callable[[Any, Any, list[str]], Explicit], *given: Any) -> Self:
+        notes: list[str] = []
+        new = cls._of(build(given[0], given[1], notes))
+        new.notes = notes
+        return new
+
     @property
     def certificate(self) -> certificates.Certificate:
         """The proof that this chain has the distribution of the input, for `exactph.verify`."""
         form = self.form
         proof = certificates.chain_proof(form) if isinstance(form, Chain) else {"kind": "given"}
         claim = {"kind": "representation", "order": self.order}
-        return certificates.certificate(self.given, self.atom_at_zero, claim, proof)
-
-
-MASS_REMEDIES = (
-    "If it was rounded, pass --normalize (normalize=True). If a mass below 1 leaves the rest at "
-    "zero, pass --atom-at-zero (atom_at_zero=True)."
-)
+        given = form.explicit() if isinstance(form, Composite) else self.given
+        return certificates.certificate(given, self.atom_at_zero, claim, proof)
 
 
 def _realized(transform: Transform, notes: list[str], normalize: bool, atom_at_zero: bool) -> ME:
@@ -279,6 +284,22 @@ def _realized(transform: Transform, notes: list[str], normalize: bool, atom_at_z
     distribution.notes = notes
     distribution._finish(normalize, atom_at_zero)
     return distribution
+
+
+def _operand(other: object) -> ME:
+    if not isinstance(other, ME):
+        raise InputError(f"the other distribution must be an ME, but is a {type(other).__name__}.")
+    return other
+
+
+def _combined(operation: operations.Operation, x: ME, y: ME, c: Number = fmpq(1)) -> ME:  # noqa: B008
+    check_probability(x)
+    check_probability(_operand(y))
+    markovian = isinstance(x, PH) and isinstance(y, PH)
+    result = (PH if markovian else ME)._of(combine(operation, x, y, c, markovian))
+    result.notes = list(dict.fromkeys(x.notes + y.notes))
+    result.atom_at_zero = sum(result.compact.alpha, fmpq(0)) != 1
+    return result
 
 
 def _argument(value: Any, symbol: str) -> Expr:

@@ -140,7 +140,8 @@ def _by_recurrence(
 ) -> tuple[Poly, Poly]:
     announce("finding the transform")
     krylov = _Krylov(row, rows)
-    exact, terms = krylov.terms(column), []
+    exact = krylov.terms(column)
+    terms: list[Number] = []
     recurrence, source = _modular(row, rows, column) if rational else (None, None)
     modular = recurrence is not None
     if recurrence is None or source is None:

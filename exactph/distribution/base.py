@@ -1,0 +1,140 @@
+"""What every distribution holds: a form, and the transform and mass that follow from it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Self
+
+import sympy
+from flint import fmpq
+from sympy import Expr
+
+import exactph.exact.pickling  # noqa: F401
+from exactph import limits
+from exactph.distribution.elimination import Elimination
+from exactph.distribution.forms import Explicit, Form
+from exactph.distribution.realization import realization
+from exactph.distribution.transform import Transform
+from exactph.errors import InputError, LimitExceeded
+from exactph.exact.field import Number, sign, to_sympy
+from exactph.exact.poles import compare_real_part
+from exactph.exact.recurrences import resolvent
+
+MASS_REMEDIES = (
+    "If it was rounded, pass --normalize (normalize=True). If a mass below 1 leaves the rest at "
+    "zero, pass --atom-at-zero (atom_at_zero=True)."
+)
+
+
+class Distribution:
+    """The state of an `ME`, for the modules that compute with one."""
+
+    form: Form
+    notes: list[str]
+    """What the user should know about how the input was read."""
+    name: str | None = None
+    atom_at_zero: bool = False
+
+    @classmethod
+    def _of(
+        cls, form: Form, like: Distribution | None = None, transform: Transform | None = None
+    ) -> Self:
+        """Return a distribution in this form, with the name, notes and atom of `like`."""
+        new = object.__new__(cls)
+        new.form, new.notes = form, list(like.notes) if like else []
+        if like:
+            new.name, new.atom_at_zero = like.name, like.atom_at_zero
+        if transform is not None:
+            new.transform = transform
+        return new
+
+    @cached_property
+    def transform(self) -> Transform:
+        """The density's transform in lowest terms. Internal: use `laplace`."""
+        form = self.form.equivalent()
+        return Transform(*resolvent(form.alpha, form.rows, form.exits))
+
+    @cached_property
+    def given(self) -> Explicit:
+        """The pair that certificates name as their input. Internal."""
+        return self.form if isinstance(self.form, Explicit) else realization(self.transform)
+
+    @cached_property
+    def compact(self) -> Explicit:
+        """A pair in one number field that has this density, without any long tail. Internal."""
+        known = "transform" in self.__dict__ and not isinstance(self.form, Explicit)
+        return realization(self.transform) if known else self.form.equivalent()
+
+    @property
+    def mass(self) -> Number:
+        """The density's integral, if it converges. Internal: use `atom` or `laplace(0)`."""
+        if isinstance(self.form, Explicit) and self.form.is_markovian:
+            return sum(self.form.alpha, fmpq(0))
+        if self.form.is_markovian and "transform" not in self.__dict__:
+            return sum(self.compact.alpha, fmpq(0))
+        return self.transform.mass
+
+    @property
+    def has_right_mass(self) -> bool:
+        """Whether the mass is 1, or may be made 1 by the atom at zero. Internal."""
+        mass = self.mass
+        return mass == 1 or (self.atom_at_zero and sign(mass) > 0 and sign(1 - mass) > 0)
+
+    @property
+    def atom(self) -> Expr:
+        """The probability of the value 0."""
+        return to_sympy(1 - self.mass) if self.atom_at_zero else sympy.S.Zero
+
+    @property
+    def order(self) -> int:
+        """The size of this representation."""
+        return self.form.order
+
+    @property
+    def degree(self) -> int:
+        """The size of a minimal representation."""
+        return self.transform.degree
+
+
+def is_stable(distribution: Distribution) -> bool:
+    """Return whether the density dies out."""
+    return distribution.form.is_markovian or all(
+        compare_real_part(pole, None) < 0 for pole in distribution.transform.poles
+    )
+
+
+def check_probability(distribution: Distribution) -> None:
+    """Refuse what is plainly no distribution. Whether the density is nonnegative is left open."""
+    if not is_stable(distribution):
+        raise InputError(
+            "this is no distribution: it has a pole whose real part is not negative, so the "
+            "density does not die out. decide names that pole."
+        )
+    if not distribution.has_right_mass:
+        with_digits = to_sympy(distribution.mass)
+        short = not isinstance(distribution.mass, fmpq) or distribution.mass.height_bits() < 200
+        mass = with_digits if short else f"about {with_digits.evalf(20)}"
+        raise InputError(f"this is no distribution: its mass is {mass}, not 1. {MASS_REMEDIES}")
+
+
+def large_chain(distribution: Distribution) -> Explicit | None:
+    """Return the Markov chain, if it is too large for its transform to be cheap."""
+    form = distribution.form
+    if "transform" not in distribution.__dict__ and distribution.compact.order > limits.DEGREE:
+        with suppress(LimitExceeded):
+            form = form.explicit()
+    large = form.order > limits.TRANSFORM_ORDER
+    return form if isinstance(form, Explicit) and large and form.is_markovian else None
+
+
+def exact_moment(distribution: Distribution, k: int) -> Number:
+    """Return the density's moment of order k."""
+    chain = large_chain(distribution)
+    if chain is not None and "transform" not in distribution.__dict__:
+        try:
+            return Elimination(chain).moments(k + 1)[-1]
+        except LimitExceeded:
+            if chain.order > limits.DEGREE:
+                raise
+    return distribution.transform.moments(k + 1)[-1]

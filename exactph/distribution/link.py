@@ -1,0 +1,161 @@
+"""The matrix W with α·W = β, A·W = W·B and W·1 = 1, which shows two representations equal."""
+
+from __future__ import annotations
+
+from flint import fmpq
+from sympy import ImmutableMatrix
+
+from exactph import limits
+from exactph.distribution.base import Distribution
+from exactph.distribution.chain import Chain
+from exactph.distribution.equality import equal
+from exactph.distribution.forms import Explicit
+from exactph.errors import InputError, LimitExceeded
+from exactph.exact.field import Algebraic, Number, is_real, to_sympy
+from exactph.exact.matrices import Dense, echelon, transpose
+from exactph.exact.recurrences import Rows, numerator_of
+
+_NONE = (
+    "the distributions are equal, but no matrix links them in this direction. Try the other "
+    "direction, or link each with its minimal()."
+)
+
+
+def link(source: Distribution, target: Distribution) -> ImmutableMatrix:
+    """Return W from `source` to `target`: one of them, if there are several."""
+    if not equal(source, target):
+        raise InputError("the two distributions differ, so no matrix links them.")
+    if isinstance(target.form, Chain) and (found := _into_chain(source, target.form)) is not None:
+        return found
+    one, other = source.form.explicit(), target.form.explicit()
+    both = Explicit.embedding([*one.alpha, *other.alpha], [*one.rows, *other.rows])
+    n = one.order
+    matrix = _solve(
+        Explicit(both.alpha[:n], both.rows[:n]), Explicit(both.alpha[n:], both.rows[n:])
+    )
+    return ImmutableMatrix([[to_sympy(value) for value in row] for row in matrix])
+
+
+def _into_chain(source: Distribution, chain: Chain) -> ImmutableMatrix | None:
+    """Return W row by row: the weights that give the chain the density from one phase of A.
+
+    That takes no common number field, but a real, minimal source in the field of the transform.
+    """
+    form, transform = source.form, chain.transform
+    if not isinstance(form, Explicit) or chain.prefix or form.order != transform.degree:
+        return None
+    numbers = [*transform.coefficients, *(value for row in form.rows for value in row.values())]
+    fields = {number.field for number in numbers if isinstance(number, Algebraic)}
+    if len(fields) > 1 or not all(map(is_real, numbers)):
+        return None
+    derivatives = transpose(_powers(form.exits, _transposed(form.rows), form.order))
+    rows = []
+    for terms in derivatives:
+        started = transform.over(numerator_of(terms, transform.denominator))
+        rows.append(Chain(started, chain.stages).expressions()[0])
+    return ImmutableMatrix(rows)
+
+
+def _solve(source: Explicit, target: Explicit) -> Dense:
+    """Return W. It maps α·Aᵏ to β·Bᵏ and Bᵏ·1 to Aᵏ·1; where either spans, that fixes it."""
+    n, m = source.order, target.order
+    if (source.alpha, source.rows) == (target.alpha, target.rows) and n <= limits.DENSE_ORDER:
+        return [[fmpq(int(i == j)) for j in range(n)] for i in range(n)]
+    if min(n, m) > limits.DEGREE or max(n, m) > limits.WRITTEN_ORDER:
+        raise LimitExceeded(
+            f"a link passes the limit of {limits.DEGREE} by {limits.WRITTEN_ORDER} entries."
+        )
+    attempts = [(n, _by_rows), (m, _by_columns)]
+    for size, attempt in sorted(attempts, key=lambda pair: pair[0]):
+        if size <= limits.DEGREE and (matrix := attempt(source, target)) is not None:
+            if not _links(matrix, source, target):
+                raise InputError(_NONE)
+            return matrix
+    return _in_general(source, target)
+
+
+def _by_rows(source: Explicit, target: Explicit) -> Dense | None:
+    n = source.order
+    return _mapping(_powers(source.alpha, source.rows, n), _powers(target.alpha, target.rows, n))
+
+
+def _by_columns(source: Explicit, target: Explicit) -> Dense | None:
+    left, right = (
+        _powers([fmpq(1)] * form.order, _transposed(form.rows), target.order)
+        for form in (target, source)
+    )
+    matrix = _mapping(left, right)
+    return None if matrix is None else transpose(matrix)
+
+
+def _mapping(left: Dense, right: Dense) -> Dense | None:
+    """Return the X with left·X = right, if the square matrix `left` is regular."""
+    size = len(left)
+    basis, pivots = echelon([a + b for a, b in zip(left, right, strict=True)])
+    return [row[size:] for row in basis] if pivots == list(range(size)) else None
+
+
+def _in_general(source: Explicit, target: Explicit) -> Dense:
+    """Solve for all entries of W at once."""
+    n, m = source.order, target.order
+    most = limits.LINK_UNKNOWNS // (1 if source.is_rational and target.is_rational else 8)
+    if n * m > most:
+        raise LimitExceeded(
+            f"a link between these two passes the limit of {most} unknown entries. Link each "
+            "with its minimal() instead."
+        )
+
+    def equation(terms: list[tuple[int, int, Number]], value: Number) -> list[Number]:
+        row: list[Number] = [*[fmpq(0)] * (n * m), value]
+        for i, j, coefficient in terms:
+            row[i * m + j] += coefficient
+        return row
+
+    system = [equation([(i, j, fmpq(1)) for j in range(m)], fmpq(1)) for i in range(n)]
+    for j, column in enumerate(_transposed(target.rows)):
+        system.append(equation([(i, j, w) for i, w in enumerate(source.alpha)], target.alpha[j]))
+        for i, row in enumerate(source.rows):
+            terms = [(k, j, a) for k, a in row.items()] + [(i, k, -b) for k, b in column.items()]
+            system.append(equation(terms, fmpq(0)))
+    basis, pivots = echelon(system)
+    if pivots[-1] == n * m:
+        raise InputError(_NONE)
+    entries = {pivot: row[-1] for pivot, row in zip(pivots, basis, strict=True)}
+    return [[entries.get(i * m + j, fmpq(0)) for j in range(m)] for i in range(n)]
+
+
+def _links(matrix: Dense, source: Explicit, target: Explicit) -> bool:
+    columns = [dict(enumerate(row)) for row in matrix]
+    return (
+        all(sum(row, fmpq(0)) == 1 for row in matrix)
+        and _times(dict(enumerate(source.alpha)), columns, target.order) == target.alpha
+        and all(
+            _times(row, columns, target.order) == _times(image, target.rows, target.order)
+            for row, image in zip(source.rows, columns, strict=True)
+        )
+    )
+
+
+def _times(vector: dict[int, Number], rows: Rows, size: int) -> list[Number]:
+    product: list[Number] = [fmpq(0)] * size
+    for i, weight in vector.items():
+        if weight != 0:
+            for j, value in rows[i].items():
+                product[j] += weight * value
+    return product
+
+
+def _powers(vector: list[Number], rows: Rows, count: int) -> Dense:
+    """Return vector·Mᵏ for k below `count`."""
+    powers = [vector]
+    while len(powers) < count:
+        powers.append(_times(dict(enumerate(powers[-1])), rows, len(rows)))
+    return powers
+
+
+def _transposed(rows: Rows) -> Rows:
+    columns: Rows = [{} for _ in rows]
+    for i, row in enumerate(rows):
+        for j, value in row.items():
+            columns[j][i] = value
+    return columns

@@ -1,0 +1,15 @@
+"""The structure of a Markovian representation: its states, its classes and its dominant pole."""
+
+from exactph.decide.necessary import (
+    CommunicatingClass,
+    communicating_classes,
+    dominant_multiplicity,
+    without_redundant_states,
+)
+
+__all__ = [
+    "CommunicatingClass",
+    "communicating_classes",
+    "dominant_multiplicity",
+    "without_redundant_states",
+]
