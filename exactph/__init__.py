@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from exactph.distribution.me import ME, PH
     from exactph.formats.examples import example, examples
     from exactph.formats.load import load
+    from exactph.report.audit import audit
+    from exactph.report.explain import explain
     from exactph.verify.check import verify
 
 __version__ = "1.0.0"
@@ -28,9 +30,11 @@ __all__ = [
     "InputError",
     "LimitExceeded",
     "NotPhaseType",
+    "audit",
     "decide",
     "example",
     "examples",
+    "explain",
     "load",
     "order_bound",
     "to_ph",
@@ -40,18 +44,23 @@ __all__ = [
 _HOMES = {
     "ME": "distribution.me",
     "PH": "distribution.me",
+    "audit": "report.audit",
     "decide": "decide.conditions",
     "example": "formats.examples",
     "examples": "formats.examples",
+    "explain": "report.explain",
     "load": "formats.load",
     "order_bound": "decide.bounds",
     "to_ph": "construct.convert",
     "verify": "verify.check",
 }
+_MODULES = ("markov", "plot", "steps")
 
 
 class _Package(ModuleType):
     def __getattr__(self, name: str) -> Any:
+        if name in _MODULES:
+            return import_module(f"exactph.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'exactph' has no attribute {name!r}")
         value = getattr(import_module(f"exactph.{_HOMES[name]}"), name)
@@ -64,7 +73,7 @@ class _Package(ModuleType):
             super().__setattr__(name, value)
 
     def __dir__(self) -> list[str]:
-        return [*__all__, "__version__"]
+        return [*__all__, *_MODULES, "__version__"]
 
 
 sys.modules[__name__].__class__ = _Package

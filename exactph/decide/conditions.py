@@ -28,7 +28,7 @@ from exactph.exact.positivity import Cover, Interval, takeover
 from exactph.progress import announce
 
 _BITS_BEFORE_A_ZERO = 512  # a dip that is still in doubt at this precision may be a zero
-_MOST_BITS = 2**14
+_MOST_BITS = 5_000
 
 
 def decide(distribution: ME) -> Verdict:
@@ -118,7 +118,7 @@ def _negative(distribution: ME, near: fmpq) -> Verdict:
 
 
 def horizon(transform: Transform) -> fmpq | None:
-    """Return an X past which the dominant term keeps the density positive; None if it is negative."""
+    """Return an X past which the dominant term keeps the density positive, if that term is."""
 
     def attempt() -> fmpq | None:
         function = transform.function().levelled()

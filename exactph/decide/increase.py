@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from exactph.decide.conditions import horizon
 from exactph.decide.negative import simplest
 from exactph.distribution.transform import Transform
-from exactph.exact.balls import binary_exponent, doubling, midpoint, precision
+from exactph.exact.balls import binary_exponent, climb, doubling, midpoint, precision
 from exactph.exact.positivity import Cover
 
 _MOST_POINTS = 300
@@ -43,7 +41,7 @@ def steepest_increase(transform: Transform, to_beat: int) -> tuple[int, fmpq] | 
         values = [steepness(x) for x in points]
         peaks = [k for k in range(1, len(points) - 1) if values[k] == max(values[k - 1 : k + 2])]
         peaks = sorted(peaks, key=lambda k: -values[k])[:_PEAKS]
-        tops = [_climb(steepness, points[k - 1 : k + 2]) for k in peaks]
+        tops = [climb(steepness, points[k - 1 : k + 2], _LEVEL) for k in peaks]
         if not tops:
             return None
         x = max(tops, key=steepness)
@@ -58,21 +56,3 @@ def _grid(transform: Transform, beyond: fmpq) -> list[fmpq]:
     last = max(binary_exponent(arb(beyond)), -binary_exponent(balls[0].abs_upper())) + 4
     steps = max(1, min(8, _MOST_POINTS // max(1, last - first)))
     return [fmpq(2) ** e * fmpq(steps + k, steps) for e in range(first, last) for k in range(steps)]
-
-
-def _climb(function: Callable[[fmpq], fmpq], points: list[fmpq]) -> fmpq:
-    """Close in on the peak between the outer two of three points, by halving the wider side."""
-    (low, left), (middle, top), (high, right) = ((x, function(x)) for x in points)
-    for _ in range(2 * ctx.prec):
-        if top - min(left, right) < _LEVEL:
-            break
-        upward = high - middle > middle - low
-        trial = (middle + (high if upward else low)) / 2
-        value = function(trial)
-        if value > top:  # the old middle becomes the far end
-            (trial, value), (middle, top), upward = (middle, top), (trial, value), not upward
-        if upward:
-            high, right = trial, value
-        else:
-            low, left = trial, value
-    return middle

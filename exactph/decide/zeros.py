@@ -127,7 +127,8 @@ def _polynomial_factor(transform: Transform) -> Iterator[Factor]:
     nilpotent = fmpq_poly([0, 1]) - semisimple
     common, row = fmpq_poly(), transform.numerator
     for _ in range(core.degree()):
-        coefficients, term = [], row
+        coefficients: list[Number] = []
+        term = row
         while term.degree() >= 0:
             coefficients.append(term[degree - 1] / factorial(len(coefficients)))
             term = term * nilpotent % modulus

@@ -143,7 +143,8 @@ class Chain(Form):
     def enclosures(self, bits: int) -> Entries:
         if self.order > limits.SPARSE_ORDER:
             raise LimitExceeded(
-                f"the order passes the limit of {limits.SPARSE_ORDER} for rounded matrices. {_INSTEAD}"
+                f"the order passes the limit of {limits.SPARSE_ORDER} for rounded matrices. "
+                f"{_INSTEAD}"
             )
 
         def attempt() -> Entries:

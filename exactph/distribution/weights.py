@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from math import comb
-from typing import Any, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 import sympy
 from flint import arb, fmpq, fmpq_poly
@@ -105,9 +105,12 @@ class Modes:
 
     def without(self, stage: Stage) -> Modes:
         """Drop the terms that vanish exactly once `stage` is peeled, as their balls never would."""
-        kept = []
+        kept, times = [], {}
         for pole, (ball, part) in zip(self.poles, self.parts, strict=True):
-            if (left := len(part) - _times_in(stage, pole)) > 0:
+            key = id(pole if isinstance(stage, Block) else pole.factor)
+            if key not in times:
+                times[key] = _times_in(stage, pole)
+            if (left := len(part) - times[key]) > 0:
                 kept.append((pole, (ball, part[:left])))
         return Modes([pole for pole, _ in kept], [part for _, part in kept])
 
@@ -125,7 +128,21 @@ def _times_in(stage: Stage, pole: Pole) -> int:
     return times
 
 
-Flow = TypeVar("Flow", Numerator, Modes)
+class _Flow(Protocol):
+    def start(self) -> Any:
+        """Return the value at 0."""
+
+    def over(self, rate: Any) -> Self:
+        """Return x/rate."""
+
+    def inflow(self, rate: Any) -> Self:
+        """Return x′ + rate·x."""
+
+    def less(self, other: Self, rate: Any) -> Self:
+        """Return x − rate·other."""
+
+
+Flow = TypeVar("Flow", bound=_Flow)
 
 
 def peel(flow: Flow, phases: Sequence[Phase]) -> tuple[list[Any], Flow]:
@@ -170,15 +187,20 @@ def exact_weight(transform: Transform, stages: Sequence[Run | Loop], from_end: i
     raise IndexError(from_end)
 
 
-def ball_weights(transform: Transform, stages: Sequence[Stage]) -> list[arb]:
-    """Return the weights at the working precision, first first."""
-    flow, weights = Modes.of(transform), []
+def modal_weights(flow: Modes, stages: Sequence[Stage]) -> list[arb]:
+    """Return the weights for a function in balls, first first."""
+    weights = []
     for stage in reversed(stages):
         more, flow = peel(flow, stage.balls())
         flow = flow.without(stage)
         weights += more
-    weights[: transform.flatness] = [arb(0)] * transform.flatness
     return weights[::-1]
+
+
+def ball_weights(transform: Transform, stages: Sequence[Stage]) -> list[arb]:
+    """Return the weights at the working precision, first first, with the known zeros exact."""
+    weights = modal_weights(Modes.of(transform), stages)
+    return weights[: len(weights) - transform.flatness] + [arb(0)] * transform.flatness
 
 
 def formula_weights(

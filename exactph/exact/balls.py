@@ -117,3 +117,21 @@ def simplest_between(low: fmpq, high: fmpq) -> fmpq:
         p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
         low, high = 1 / (high - whole), 1 / (low - whole)
     return fmpq(whole * p + last_p, whole * q + last_q)
+
+
+def climb(function: Callable[[fmpq], fmpq], points: list[fmpq], level: fmpq) -> fmpq:
+    """Propose the peak between the outer two of three points, to within about `level` in value."""
+    (low, left), (middle, top), (high, right) = ((x, function(x)) for x in points)
+    for _ in range(2 * ctx.prec):
+        if top - min(left, right) < level:
+            break
+        upward = high - middle > middle - low
+        trial = (middle + (high if upward else low)) / 2
+        value = function(trial)
+        if value > top:  # the old middle becomes the far end
+            (trial, value), (middle, top), upward = (middle, top), (trial, value), not upward
+        if upward:
+            high, right = trial, value
+        else:
+            low, left = trial, value
+    return middle

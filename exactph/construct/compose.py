@@ -1,0 +1,43 @@
+"""Step 5: put the Erlang factor of Step 2 back in front."""
+
+from __future__ import annotations
+
+from flint import fmpq
+
+from exactph.construct.deconvolve import ErlangFactor
+from exactph.distribution.chain import Chain
+from exactph.distribution.me import PH
+from exactph.distribution.stages import Block, Run, Stage
+from exactph.distribution.transform import Transform
+from exactph.errors import InputError
+from exactph.exact.balls import precision
+
+
+def compose(factor: ErlangFactor, rest: PH) -> PH:
+    """Return the chain that runs through the Erlang factor and then enters `rest` by its weights.
+
+    `rest` is the result of Step 4 for `factor.rest`.
+    """
+    chain = rest.form
+    if not isinstance(chain, Chain) or chain.transform is not factor.rest.transform:
+        raise InputError("rest must be the result of Steps 3 and 4 for this factor's rest.")
+    whole = factor.whole.transform
+    composed = chain
+    if factor.mu is not None:
+        mu = fmpq(factor.mu.p, factor.mu.q)
+        pole = next((pole for pole in whole.poles if pole.rational == -mu), None)
+        prefix = Block(pole, factor.length) if pole else Run(factor.length, mu)
+        composed = Chain(whole, [_with_poles_of(whole, stage) for stage in chain.stages], prefix)
+        composed.proof = chain.proof
+    result = PH._of(composed, rest, whole)
+    result.given = factor.whole.given
+    return result
+
+
+def _with_poles_of(transform: Transform, stage: Stage) -> Stage:
+    """Name a block's pole in the whole transform, which has one more if −μ was among them."""
+    if not isinstance(stage, Block) or stage.pole in transform.poles:
+        return stage
+    with precision(transform.spectrum.bits):
+        (pole,) = (pole for pole in transform.poles if pole.ball().overlaps(stage.pole.ball()))
+    return Block(pole, stage.length)

@@ -1,0 +1,152 @@
+"""A representation in which every entry is a fraction, for any rational transform.
+
+The monocyclic chain is cut into *spans*: the shortest stretches that hold each pole together with
+its conjugates. `closing` turns each span into one loop of fractions. A span must hold no pole
+twice, so the occurrences of a repeated factor go into spans of their own, in series.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from math import prod
+
+from flint import fmpq_poly
+
+from exactph import limits
+from exactph.construct.blocks import shortest_blocks
+from exactph.construct.closing import close
+from exactph.construct.longtail import long_tail
+from exactph.construct.shortest import Found, Search
+from exactph.distribution.chain import Chain
+from exactph.distribution.stages import Block, Run, Stage
+from exactph.distribution.transform import Transform
+from exactph.errors import LimitExceeded
+from exactph.exact.poles import Pole
+from exactph.progress import announce
+
+_SMALLNESS = (1, 3, 6, 10, 16, 24, 36, 54, 80, 128, 256, 512, 1024)
+_LONGEST_LOOP_TAIL = 3_000
+
+
+def rational_chain(found: Found) -> Found:
+    """Return a proved chain of fractions, of about the order of this monocyclic one."""
+    transform = found.chain.transform
+    if found.chain.is_rational:
+        return found
+    announce("making every entry a fraction")
+    for plan in _plans(transform, found):
+        if closed := _closed(plan):
+            return closed
+    raise LimitExceeded(
+        'no representation in fractions was found within the limits; method="monocyclic" has one '
+        "in closed form."
+    )
+
+
+def _plans(transform: Transform, free: Found) -> list[Found]:
+    """Return chains that can be cut into spans, the best first."""
+    if _spans(free) is not None and _is_tidy(free):
+        return [free]
+    plans = [free]
+    for arrange in (_by_factor, _by_layer):
+        search = Search(transform, arrange)
+        if plan := search.quick() or (_spans(free) is None and search.longer()):
+            plans.append(plan)
+    plans = [plan for plan in plans if _spans(plan) is not None]
+    if not plans:  # every tail found is too long to stand inside a loop, so it goes last
+        stages = _by_factor(shortest_blocks(transform))
+        if tail := long_tail(transform, stages, limits.ORDER, anywhere=False):
+            plans.append(Found(Chain(transform, [*stages, tail[1]]), len(stages)))
+    # Rational eigenvalues that stay as they are, and a tail apart, are worth a tenth of the order.
+    return sorted(plans, key=lambda plan: plan.chain.order * (10 if _is_tidy(plan) else 11))
+
+
+def _occurrences(blocks: Sequence[Block]) -> list[tuple[int, Block]]:
+    """Return blocks that each have their pole once, numbered by its earlier occurrences."""
+    seen: Counter[Pole] = Counter()
+    numbered = []
+    for block in blocks:
+        for single in [Block(block.pole, 1)] * block.length if block.pole.is_real else [block]:
+            numbered.append((seen[block.pole], single))
+            seen[block.pole] += 1
+    return numbered
+
+
+def _by_factor(blocks: list[Block]) -> list[Block]:
+    """Put conjugates next to each other, so that rational eigenvalues stay outside their span."""
+    factors = list(dict.fromkeys(id(block.pole.factor) for block in blocks))
+    numbered = _occurrences(blocks)
+    numbered.sort(key=lambda item: (factors.index(id(item[1].pole.factor)), item[0]))
+    return [block for _, block in numbered]
+
+
+def _by_layer(blocks: list[Block]) -> list[Block]:
+    """Take each pole once, then each that is left once more, and so on."""
+    return [block for _, block in sorted(_occurrences(blocks), key=lambda item: item[0])]
+
+
+def _is_fractional(stage: Stage) -> bool:
+    return stage.exact is not None
+
+
+def _spans(plan: Found) -> list[range] | None:
+    """Return the spans as ranges of stages, or None if one of them cannot be closed."""
+    stages = plan.chain.stages
+    seen: Counter[Pole] = Counter()
+    ends: dict[tuple[int, int], list[int]] = {}
+    for index, stage in enumerate(stages):
+        if isinstance(stage, Block) and not _is_fractional(stage):
+            ends.setdefault((id(stage.pole.factor), seen[stage.pole]), []).append(index)
+            seen[stage.pole] += 1
+    spans: list[range] = []
+    for indices in ends.values():
+        start, stop = indices[0], indices[-1] + 1
+        if spans and start < spans[-1].stop:
+            start, stop = spans[-1].start, max(stop, spans.pop().stop)
+        spans.append(range(start, stop))
+    for span in spans:
+        inside = stages[span.start : span.stop]
+        blocks = [stage for stage in inside if isinstance(stage, Block)]
+        if any(occurrence for occurrence, _ in _occurrences(blocks)):
+            return None
+        if any(isinstance(stage, Run) and stage.length > _LONGEST_LOOP_TAIL for stage in inside):
+            return None
+    return spans
+
+
+def _is_tidy(plan: Found) -> bool:
+    stages = plan.chain.stages
+    return not any(_is_fractional(stages[k]) for span in _spans(plan) or [] for k in span)
+
+
+def _closed(plan: Found) -> Found | None:
+    """Close the spans, with ever smaller changes, until the weights keep their signs."""
+    transform, spans = plan.chain.transform, _spans(plan) or []
+    apart = plan.tail is not None and not any(plan.tail in span for span in spans)
+    for smallness in _SMALLNESS:
+        stages = _with_loops(plan.chain, spans, smallness)
+        if stages is None:
+            continue
+        shrunk = sum(len(span) - 1 for span in spans if span.stop <= (plan.tail or 0))
+        tail = plan.tail - shrunk if plan.tail is not None and apart else None
+        if (chain := Chain(transform, stages)).prove():
+            return Found(chain, tail)
+        if plan.chain.proof == "exact":  # a weight that is zero may turn negative however small
+            search = Search(transform)
+            search.consider([s for k, s in enumerate(stages) if k != tail], chain.order + 200)
+            if found := search.proved():
+                return found
+    return None
+
+
+def _with_loops(chain: Chain, spans: list[range], smallness: int) -> list[Stage] | None:
+    stages = list(chain.stages)
+    for span in reversed(spans):
+        inside = [s for s in stages[span.start : span.stop] if isinstance(s, Block | Run)]
+        factors = {id(s.pole.factor): s.pole.factor for s in inside if isinstance(s, Block)}
+        factor = prod(factors.values(), start=fmpq_poly([1]))
+        if (loop := close(inside, factor, smallness, chain.transform.spectrum.bits)) is None:
+            return None
+        stages[span.start : span.stop] = [loop]
+    return stages

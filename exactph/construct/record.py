@@ -1,0 +1,87 @@
+"""What each step did on the way to a result. Each part is built when it is asked for."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from sympy import ImmutableMatrix
+
+from exactph.construct.blocks import FeedbackErlang, described
+from exactph.construct.deconvolve import ErlangFactor
+from exactph.construct.intertwine import intertwiner
+from exactph.construct.minimal import Staircase, jordan_form, staircase
+from exactph.construct.tail import Tail
+from exactph.distribution.chain import Chain
+from exactph.distribution.me import ME, PH
+from exactph.distribution.stages import Run
+from exactph.errors import InputError
+from exactph.exact.field import to_sympy
+
+
+class Steps:
+    """The record of `to_ph`, as `ph.steps`.
+
+    `method` is the one that was used, and `given` if the input was returned as it is. Only `paper`
+    splits off an Erlang factor; in the other methods the last phases simply get no weight.
+    """
+
+    def __init__(self, method: str, source: ME, result: PH, tail_stage: int | None = None) -> None:
+        self.method, self.source, self._result, self.tail_stage = method, source, result, tail_stage
+
+    @cached_property
+    def minimal(self) -> ME:
+        """Step 1: the minimal representation in Jordan form."""
+        return jordan_form(self.source)
+
+    @cached_property
+    def staircase(self) -> Staircase:
+        """Step 1 in real numbers, with the controllable and the observable order."""
+        return staircase(self.source)
+
+    @cached_property
+    def erlang(self) -> ErlangFactor:
+        """Step 2: the Erlang factor."""
+        return ErlangFactor(0, None, self.minimal, self.source)
+
+    @property
+    def deconvolved(self) -> ME:
+        """Step 2: what remains without the Erlang factor."""
+        return self.erlang.rest
+
+    @property
+    def monocyclic(self) -> ME:
+        """Step 3: (γ, G), a Markovian matrix with weights of any sign."""
+        return self.tail.blocks
+
+    @property
+    def blocks(self) -> list[FeedbackErlang]:
+        """Step 3: the feedback-Erlang blocks of G."""
+        form = self.monocyclic.form
+        return described(form.stages) if isinstance(form, Chain) else []
+
+    @property
+    def W_hat(self) -> ImmutableMatrix:
+        """Step 3: the matrix with A·Ŵ = Ŵ·G, Ŵ·1 = 1 and α·Ŵ = γ, for (α, A) of `deconvolved`."""
+        if not isinstance(form := self.monocyclic.form, Chain):
+            raise InputError("the input was returned as it is, so Step 3 has no matrix.")
+        return intertwiner(self.deconvolved, form)
+
+    @cached_property
+    def tail(self) -> Tail:
+        """Step 4: the Erlang tail."""
+        result, place = self._result, self.tail_stage
+        if place is None or not isinstance(chain := result.form, Chain):
+            return Tail(0, None, result.order, result, result)
+        before, run, after = chain.stages[:place], chain.stages[place], chain.stages[place + 1 :]
+        assert isinstance(run, Run)
+        blocks = ME._of(Chain(chain.transform, [*before, *after]), result, chain.transform)
+        position = sum(stage.length for stage in before)
+        return Tail(run.length, to_sympy(run.rate), position, blocks, result)
+
+    def __repr__(self) -> str:
+        return f"<Steps of method {self.method!r}>"
+
+    def _repr_latex_(self) -> str:
+        from exactph.report.display import latex
+
+        return latex(self)

@@ -1,0 +1,95 @@
+"""Propose a short tail in floating point. Nothing here is trusted: the chain is proved later.
+
+One more phase of rate λ in the tail takes the blocks' weights v to v·(I + G/λ), and itself gets a
+positive multiple of the last entry of v. So a rate fails as soon as that entry is negative, and
+succeeds as soon as all are nonnegative.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq
+
+from exactph.distribution.stages import Phase
+from exactph.exact.balls import simplest_between
+
+_FINE_STEP = 1.09
+_SHORT_TAIL = 24  # past it the failures are ordered by rate, and bisection can take over
+_RISES = 3
+
+
+@dataclass(frozen=True)
+class Head:
+    """The phases before a tail, with their weights, in units where the dominant rate is near 1."""
+
+    weights: Sequence[float]
+    phases: Sequence[Phase]
+
+    def sweep(self, rate: float, most: int) -> int:
+        """Return the length that works, or ~k if the rate fails at k, or ~most if none shows."""
+        stay = [1 - phase.rate / rate for phase in self.phases]
+        come = [0.0, *(phase.forward / rate for phase in self.phases)]
+        returns = [(i, j, r / rate) for i, p in enumerate(self.phases) for j, r in p.returns]
+        old = self.weights
+        for length in range(most):
+            if old[-1] < 0:
+                return ~length
+            pairs = zip(old, stay, (0.0, *old), come, strict=False)
+            new = [here * a + before * b for here, a, before, b in pairs]
+            for source, target, share in returns:
+                new[target] += old[source] * share
+            if min(new) >= 0:
+                return length + 1
+            old = new
+        return ~most
+
+    def shortest(self, most: int) -> tuple[int, float] | None:
+        """Return the least length found, up to `most`, and its rate."""
+        ceiling = 64 * (most + 1) * max(phase.rate for phase in self.phases)
+        rate, failed, best, rises = max(1.02, self._least_rate()), 0.0, None, 0
+        while rate < ceiling and most > 0 and rises < _RISES:
+            outcome = self.sweep(rate, most)
+            if failed and (outcome > 0 or outcome == ~most):
+                outcome, rate = self._lowered(failed, rate, outcome, most)
+            if outcome > 0:
+                best, most, rises = (outcome, rate), outcome - 1, 0
+            failed = rate if ~most < outcome < 0 else 0.0
+            rises += outcome == ~most
+            rate *= _FINE_STEP if ~outcome < _SHORT_TAIL else 1.5
+        return best
+
+    def _least_rate(self) -> float:
+        """Return the rate below which already the second weight of the tail is negative."""
+        last, before = self.weights[-1], self.weights[-2]
+        if last <= 0:
+            return 0.0
+        return 1.0001 * (self.phases[-1].rate - self.phases[-2].forward * before / last)
+
+    def _lowered(self, low: float, high: float, outcome: int, most: int) -> tuple[int, float]:
+        """Bisect towards the least rate that does not fail, where the tail is shortest."""
+        best = outcome, high
+        while (high - low) * 8 * (best[0] if best[0] > 0 else most) > low:
+            middle = (low + high) / 2
+            outcome = self.sweep(middle, best[0] if best[0] > 0 else most)
+            if outcome > 0:
+                best = outcome, middle
+            if outcome > 0 or ~outcome == (best[0] if best[0] > 0 else most):
+                high = middle
+            else:
+                low = middle
+        return best
+
+    def short_rates(self, rate: float, length: int, unit: fmpq) -> list[fmpq]:
+        """Return fractions near `rate`, in the original `unit`, that work as well; short first."""
+        exact = Fraction(rate)
+        centre, found = fmpq(exact.numerator, exact.denominator) * unit, []
+        for bits in (2, 4, 6, 9, 12, 16, 24):
+            short = simplest_between(centre - centre / 2**bits, centre + centre / 2**bits)
+            if short not in found and self.sweep(float(short / unit), length) > 0:
+                found.append(short)
+                if len(found) == 2:
+                    break
+        return [*found, centre]
