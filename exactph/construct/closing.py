@@ -18,6 +18,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from exactph.distribution.stages import Block, Loop, Run
 from exactph.exact.balls import midpoint, precision, simplest_between
+from exactph.exact.field import real_ball
 from exactph.exact.polynomials import power_mod
 
 _NEWTON_STEPS = 60
@@ -108,7 +109,7 @@ def close(span: Sequence[Block | Run], factor: fmpq_poly, smallness: int, bits: 
 
 def _start(stage: Block | Run) -> _Moving:
     if isinstance(stage, Run):
-        return _Moving(stage.length, arb(stage.rate), arb(0), None)
+        return _Moving(stage.length, real_ball(stage.rate), arb(0), None)
     rate, radius = stage.circle()
     return _Moving(
         stage.length, rate.mid(), ((radius / rate) ** stage.length).mid(), stage.pole.ball()
@@ -148,7 +149,8 @@ def _reach(block: _Moving, blocks: list[_Moving]) -> arb:
 def _loop(runs: Sequence[Any], factor: fmpq_poly) -> Loop | None:
     """Return the runs closed by the returns that make `factor` divide, if those are nonnegative."""
     degree = factor.degree()
-    trailing, whole = [], fmpq_poly([1])
+    trailing: list[fmpq_poly] = []
+    whole = fmpq_poly([1])
     for run in reversed(runs):
         line = fmpq_poly([run.rate, 1])
         trailing += [whole * line**k for k in range(min(run.length, degree - len(trailing)))]

@@ -94,8 +94,9 @@ def constants(chain: Chain, tau: fmpq) -> Constants:
         growth = real_ball(g) * tau
         if not growth < limits.PAPER_ORDER_DIGITS * 2.3:
             raise LimitExceeded(
-                f"the proof's bound on the order would pass the limit of {limits.PAPER_ORDER_DIGITS} "
-                'digits. method="monocyclic" finds a short tail instead.'
+                "the proof's bound on the order would pass the limit of "
+                f"{limits.PAPER_ORDER_DIGITS} digits."
+                ' method="monocyclic" finds a short tail instead.'
             )
         epsilon1 = decimal_bound(reduce(arb.min, later), _DIGITS, upward=False)
         epsilon2 = least_value(chain.transform, tau)
@@ -109,21 +110,21 @@ def _norms(chain: Chain) -> tuple[Number, Number]:
     """Return ‖G‖∞ and ‖γ‖₁, or fractions just above them."""
     if chain.is_rational and chain.order <= limits.DENSE_ORDER:
         form = chain.explicit()
-        g = max(sum(map(abs, row.values())) for row in form.rows)
+        g = max(sum(map(abs, row.values()), fmpq(0)) for row in form.rows)
         return g, sum((sign(weight) * weight for weight in form.alpha), fmpq(0))
 
     def attempt() -> tuple[Number, Number]:
         *others, last = (phase for stage in chain.stages for phase in stage.balls())
         g = reduce(arb.max, [2 * phase.rate for phase in others], 2 * last.rate - last.forward)
         norm = sum(map(abs, ball_weights(chain.transform, chain.stages)), arb(0))
-        g, norm = (decimal_bound(accurate(ball, 40), _DIGITS, upward=True) for ball in (g, norm))
-        return g, norm
+        above = [decimal_bound(accurate(ball, 40), _DIGITS, upward=True) for ball in (g, norm)]
+        return above[0], above[1]
 
     return refine(attempt, chain.transform.spectrum.bits + 64)
 
 
 def least_value(transform: Transform, end: fmpq) -> fmpq:
-    """Return a fraction proved to be below a positive density on [0, end], and within 10⁻⁶ of it."""
+    """Return a proved lower bound on a positive density over [0, end], good to six digits."""
 
     def attempt() -> fmpq:
         function = transform.function()

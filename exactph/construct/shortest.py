@@ -155,7 +155,7 @@ class Search:
                 break
 
     def longer(self) -> Found | None:
-        """Return a proved chain, if need be with a tail as long as the limit on the order allows."""
+        """Return a proved chain, if need be with as long a tail as the limit allows."""
         self.explore(_LONGEST_SWEPT_TAIL)
         if found := self.proved():
             return found

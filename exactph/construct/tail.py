@@ -55,7 +55,7 @@ class Tail:
 
 
 def erlang_tail(blocks: ME, tau: object = None, rate: object = None) -> Tail:
-    """Return the tail of the paper's proof for a result of `monocyclic` whose density starts above 0.
+    """Return the paper's tail for a result of `monocyclic` whose density starts above 0.
 
     Without `tau`, it is doubled from n₁/λ₁. Without `rate`, that is the larger of λ′ and λ″, and
     the proof's inequalities show that the weights are positive. A given `rate` may be smaller;
