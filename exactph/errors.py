@@ -30,3 +30,11 @@ class NotPhaseType(ExactPHError):
     def __init__(self, verdict: Verdict) -> None:
         super().__init__(verdict)
         self.verdict = verdict
+
+
+class Undecided(LimitExceeded):
+    """Whether the input is phase-type was not settled within the limits; `verdict` says where."""
+
+    def __init__(self, verdict: Verdict) -> None:
+        super().__init__(verdict)
+        self.verdict = verdict

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from exactph.construct import METHODS
 from exactph.construct.blocks import monocyclic
 from exactph.construct.compose import compose
 from exactph.construct.deconvolve import deconvolve
@@ -16,8 +17,6 @@ from exactph.distribution.forms import Explicit
 from exactph.distribution.me import ME, PH
 from exactph.distribution.stages import Block
 from exactph.errors import InputError, LimitExceeded
-
-METHODS = ("auto", "paper", "monocyclic", "rational", "smallest")
 
 _READABLE_DEGREE = 4
 _READABLE_BITS = 64
@@ -46,7 +45,7 @@ def to_ph(
 
     >>> ph = to_ph(ME.from_density("2*exp(-x) - 6*exp(-2*x) + 6*exp(-3*x)"))
     >>> ph.alpha
-    Matrix([[3/8, 0, 1/24, 1/12, 1/2]])
+    Matrix([[3/8, 1/8, 0, 0, 1/2]])
     """
     check_type(distribution)
     if method not in METHODS:

@@ -20,7 +20,7 @@ from exactph.decide.zeros import Factor, repeated_factors
 from exactph.distribution.forms import Explicit
 from exactph.distribution.me import MASS_REMEDIES, ME
 from exactph.distribution.transform import Transform
-from exactph.errors import InputError, LimitExceeded, NotPhaseType
+from exactph.errors import InputError, NotPhaseType, Undecided
 from exactph.exact.balls import Unresolved, doubling, precision, refine, strict_sign
 from exactph.exact.brief import brief, decimal, exact_or
 from exactph.exact.field import sign, to_sympy
@@ -64,7 +64,7 @@ def require_phase_type(verdict: Verdict | None) -> None:
     if verdict is None or verdict.status == PHASE_TYPE:
         return
     if verdict.status == UNDECIDED:
-        raise LimitExceeded(str(verdict))
+        raise Undecided(verdict)
     raise NotPhaseType(verdict)
 
 

@@ -1,0 +1,41 @@
+"""The command `exactph`. Nothing heavy is imported before the arguments have been read."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from exactph.cli import terminal
+from exactph.cli.arguments import parse
+from exactph.cli.reply import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, UNSETTLED, check_places, deliver
+from exactph.errors import ExactPHError, LimitExceeded
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    terminal.prepare()
+    try:
+        return _run(argv)
+    except KeyboardInterrupt:
+        terminal.say("exactph: interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python would otherwise complain when it flushes standard output on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except MemoryError:
+        terminal.say("exactph: this needs more memory than there is.")
+        return UNSETTLED
+    except ExactPHError as error:
+        terminal.say(f"exactph: {error}")
+        return UNSETTLED if isinstance(error, LimitExceeded) else BAD_INPUT
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    options = parse(argv)
+    check_places(options)
+    from exactph.cli import commands
+
+    with terminal.progress():
+        reply = getattr(commands, options.command)(options)
+    deliver(reply)
+    return reply.code

@@ -1,0 +1,155 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+
+from exactph import __version__
+from exactph.construct import METHODS
+from exactph.formats.write import FORMATS
+
+_EPILOG = """\
+to begin:
+  exactph convert --example horvath-telek
+
+exit codes:
+  0  phase-type, verified, or every claim holds
+  1  not a distribution, not phase-type, not verified, or a claim fails
+  2  the input or an option cannot be used
+  3  undecided, or past a limit
+"""
+_DISTRIBUTION = "a distribution in JSON, CSV, MATLAB, R, Mathematica, NumPy or LaTeX"
+_KINDS = ("overview", "density", "poles", "terms", "weights", "region", "chain")
+
+
+def parse(argv: Sequence[str] | None) -> Namespace:
+    """Return the options, or exit with a message and code 2."""
+    parser = ArgumentParser(
+        prog="exactph",
+        description="Exact phase-type representations, with proofs.",
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"exactph {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, declare, purpose in (
+        ("convert", _convert, "build a Markov chain that has the distribution"),
+        ("check", _check, "decide whether the distribution is phase-type"),
+        ("verify", _verify, "check a certificate, and say what it proves"),
+        ("explain", _explain, "write out the proof for the distribution"),
+        ("audit", _audit, "judge claims about the distribution"),
+        ("plot", _plot, "draw the density, the poles, the tail or the chain"),
+        ("examples", _examples, "list the bundled examples"),
+    ):
+        declare(commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False))
+    return parser.parse_args(argv)
+
+
+def _convert(parser: ArgumentParser) -> None:
+    _distribution(parser)
+    _construction(parser, "auto")
+    parser.add_argument("--effort", type=int, help="how long the method smallest searches")
+    shape = parser.add_mutually_exclusive_group()
+    shape.add_argument("--json", action="store_true", help="print the summary as JSON")
+    shape.add_argument(
+        "--format",
+        type=str.lower,
+        choices=FORMATS,
+        help="print alpha and A in place of the summary (default: by the ending of -o)",
+    )
+    _output(parser)
+    _certificates(parser)
+
+
+def _check(parser: ArgumentParser) -> None:
+    _distribution(parser)
+    _json(parser)
+    _output(parser)
+    _certificates(parser)
+
+
+def _verify(parser: ArgumentParser) -> None:
+    _source(parser, "a certificate", "make the certificate of a bundled example, and check that")
+    _json(parser)
+    _output(parser)
+
+
+def _explain(parser: ArgumentParser) -> None:
+    _distribution(parser)
+    _construction(parser, "paper")
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=("text", "markdown", "latex"),
+        help="(default: by the ending of -o, else text)",
+    )
+    _output(parser)
+
+
+def _audit(parser: ArgumentParser) -> None:
+    _source(parser, "a JSON file with a distribution and its claims")
+    parser.add_argument("--claims", metavar="FILE", help="the claims, if they stand apart")
+    _mass(parser)
+    _json(parser)
+    _output(parser)
+
+
+def _plot(parser: ArgumentParser) -> None:
+    _distribution(parser)
+    parser.add_argument("--kind", choices=_KINDS, default="overview", help="(default: overview)")
+    _construction(parser, "auto")
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=("png", "svg", "pdf"),
+        help="(default: by the ending of -o, else png)",
+    )
+    _output(parser)
+
+
+def _examples(parser: ArgumentParser) -> None:
+    _json(parser)
+    _output(parser)
+
+
+def _source(parser: ArgumentParser, what: str, example: str = "a bundled example") -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", metavar="FILE", help=f"{what}; - for standard input")
+    source.add_argument("--example", metavar="NAME", help=f"{example}; see exactph examples")
+
+
+def _distribution(parser: ArgumentParser) -> None:
+    _source(parser, _DISTRIBUTION)
+    _mass(parser)
+
+
+def _mass(parser: ArgumentParser) -> None:
+    remedy = parser.add_mutually_exclusive_group()
+    remedy.add_argument("--normalize", action="store_true", help="scale the mass to 1")
+    remedy.add_argument(
+        "--atom-at-zero", action="store_true", help="put what the mass lacks of 1 at zero"
+    )
+
+
+def _construction(parser: ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--method", choices=METHODS, help=f"(default: the one that the choices imply, or {default})"
+    )
+    parser.add_argument("--mu", help="the method paper's rate for the Erlang factor")
+    parser.add_argument("--tau", help="the method paper's mean time in the tail")
+    parser.add_argument("--rate", help="the method paper's rate for the tail")
+
+
+def _json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _output(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the result to this file")
+
+
+def _certificates(parser: ArgumentParser) -> None:
+    parser.add_argument("--certificate", metavar="FILE", help="write the proof of the result")
+    parser.add_argument(
+        "--bound-certificate", metavar="FILE", help="write the proof of the order's lower bound"
+    )

@@ -1,0 +1,215 @@
+"""One function for each command. Each imports what it needs, computes, and returns a `Reply`."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
+
+import exactph
+from exactph.cli.reply import BAD_INPUT, NO, UNSETTLED, YES, Reply
+from exactph.errors import InputError, LimitExceeded, NotPhaseType, Undecided
+from exactph.progress import announce
+
+if TYPE_CHECKING:
+    from exactph.decide.bounds import Bound
+    from exactph.decide.verdict import Verdict
+    from exactph.distribution.me import ME
+
+_CODES = {"phase-type": YES, "undecided": UNSETTLED}
+_MATRIX_ENDINGS = {
+    ".json": "json",
+    ".csv": "csv",
+    ".tex": "latex",
+    ".m": "matlab",
+    ".r": "r",
+    ".wl": "mathematica",
+    ".py": "numpy",
+    ".dot": "dot",
+    ".gv": "dot",
+}
+
+
+def convert(options: Namespace) -> Reply:
+    from exactph.formats.write import dumps
+    from exactph.report import summary
+
+    distribution, choices = _distribution(options), _choices(options)
+    format = None if options.json else options.format or _MATRIX_ENDINGS.get(_ending(options))
+    method = options.method or _implied(options, "auto" if options.effort is None else "smallest")
+    try:
+        ph = exactph.to_ph(distribution, method, **choices, effort=options.effort)
+    except (NotPhaseType, Undecided) as error:
+        return _no_chain(options, error.verdict, format)
+    except LimitExceeded as error:
+        if not options.json:
+            raise
+        return _no_chain(options, exactph.decide(distribution), format, str(error))
+    reply = Reply(YES, ph.notes)
+    bound = summary.bound_of(ph) if format is None else None
+    announce("writing the result")
+    if format is not None:
+        reply.put(options.output, dumps(ph, format))
+    elif options.json:
+        reply.put(options.output, _json(summary.result_data(ph, bound)))
+    else:
+        reply.put(options.output, summary.result_text(ph, bound))
+    if options.certificate:
+        reply.put(options.certificate, _json(ph.certificate))
+    return _with_bound(reply, options, ph, bound)
+
+
+def _no_chain(options: Namespace, verdict: Verdict, format: str | None, limit: str = "") -> Reply:
+    """Report why there is no result, and leave alone the file that was to hold one."""
+    from exactph.report import summary
+
+    reply = Reply(_CODES.get(verdict.status, NO) or UNSETTLED, verdict.distribution.notes)
+    if limit:
+        reply.notes.append(f"exactph: {limit}")
+    if options.json:
+        data = {**summary.verdict_data(verdict), "order": None}
+        reply.put(options.output, _json({**data, "limit": limit} if limit else data))
+    elif format is None and options.output is None:
+        reply.put(None, summary.verdict_text(verdict))
+    else:
+        reply.notes.append(f"exactph: {verdict}")
+    return reply if verdict.status == "phase-type" else _with_proof(reply, options, verdict)
+
+
+def check(options: Namespace) -> Reply:
+    from exactph.report import summary
+
+    distribution = _distribution(options)
+    verdict = exactph.decide(distribution)
+    text = _json(summary.verdict_data(verdict)) if options.json else summary.verdict_text(verdict)
+    reply = Reply(_CODES.get(verdict.status, NO), distribution.notes).put(options.output, text)
+    reply = _with_proof(reply, options, verdict)
+    return _with_bound(reply, options, distribution) if reply.code == YES else reply
+
+
+def _with_proof(reply: Reply, options: Namespace, verdict: Verdict) -> Reply:
+    if options.certificate:
+        if (certificate := verdict.certificate) is None:
+            reply.notes.append("note: nothing was proved, so no certificate is written.")
+        else:
+            reply.put(options.certificate, _json(certificate))
+    return reply
+
+
+def _with_bound(reply: Reply, options: Namespace, of: ME, bound: Bound | None = None) -> Reply:
+    if options.bound_certificate:
+        reply.put(options.bound_certificate, _json((bound or exactph.order_bound(of)).certificate))
+    return reply
+
+
+def verify(options: Namespace) -> Reply:
+    from exactph.formats.document import read_bytes
+
+    given = read_bytes(options.file) if options.example is None else _proof_of(options.example)
+    announce("checking the certificate")
+    outcome = exactph.verify(given)
+    refusal = outcome.refusal or ""
+    reply = Reply(
+        YES if outcome.ok else {"malformed": BAD_INPUT, "limit": UNSETTLED}.get(refusal, NO)
+    )
+    text = f"{'verified' if outcome.ok else 'refused'}: {outcome.reason}"
+    if options.json:
+        data = {"ok": outcome.ok, "reason": outcome.reason, "refusal": outcome.refusal}
+        return reply.put(options.output, _json(data))
+    if reply.code in (YES, NO):
+        return reply.put(options.output, text)
+    reply.notes.append(f"exactph: {text}")
+    return reply
+
+
+def _proof_of(example: str) -> Any:
+    try:
+        return exactph.to_ph(distribution := exactph.example(example)).certificate
+    except NotPhaseType as error:
+        return error.verdict.certificate
+    except LimitExceeded:
+        return exactph.decide(distribution).certificate
+
+
+def explain(options: Namespace) -> Reply:
+    from exactph.report.explain import explained
+
+    distribution = _distribution(options)
+    format = options.format or {".md": "markdown", ".tex": "latex"}.get(_ending(options), "text")
+    method = options.method or "paper"
+    text, verdict = explained(distribution, method, format=format, **_choices(options))
+    return Reply(_CODES.get(verdict.status, NO), distribution.notes).put(options.output, text)
+
+
+def audit(options: Namespace) -> Reply:
+    from exactph.report.audit import example_claims
+
+    source: Any = options.file
+    if options.example is not None:
+        source = _distribution(options) if options.claims else example_claims(options.example)
+    mass = {"normalize": options.normalize, "atom_at_zero": options.atom_at_zero}
+    result = exactph.audit(source, options.claims, **mass)
+    failed = any(claim.holds is False for claim in result.claims)
+    reply = Reply(YES if result.ok else NO if failed else UNSETTLED)
+    text = json.dumps(result.to_json(), indent=2) if options.json else str(result)
+    return reply.put(options.output, text)
+
+
+def plot(options: Namespace) -> Reply:
+    from exactph.report.plots import render
+
+    if options.output in (None, "-") and sys.stdout.isatty():
+        raise InputError("a picture needs a file. Pass -o picture.png, or .svg or .pdf.")
+    format = options.format or _ending(options).lstrip(".") or "png"
+    if format not in ("png", "svg", "pdf"):
+        raise InputError("the name after -o must end in .png, .svg or .pdf. Or pass --format.")
+    distribution = _distribution(options)
+    announce("drawing")
+    try:
+        picture = render(
+            distribution,
+            options.kind,
+            file_format=format,
+            method=options.method,
+            **_choices(options),
+        )
+    except NotPhaseType as error:
+        reply = Reply(NO, distribution.notes)
+        reply.notes.append(f"exactph: {error}")
+        return reply
+    return Reply(YES, distribution.notes).put(options.output, picture)
+
+
+def examples(options: Namespace) -> Reply:
+    described = exactph.examples()
+    width = max(map(len, described))
+    text = "\n".join(f"{name:{width}}  {about}" for name, about in described.items())
+    return Reply().put(options.output, _json(described) if options.json else text)
+
+
+def _distribution(options: Namespace) -> ME:
+    announce("reading the input")
+    mass = {"normalize": options.normalize, "atom_at_zero": options.atom_at_zero}
+    if options.example is not None:
+        return exactph.example(options.example, **mass)
+    return exactph.load(options.file, **mass)
+
+
+def _choices(options: Namespace) -> dict[str, Any]:
+    return {"mu": options.mu, "tau": options.tau, "rate": options.rate}
+
+
+def _implied(options: Namespace, default: str) -> str:
+    return default if all(choice is None for choice in _choices(options).values()) else "paper"
+
+
+def _ending(options: Namespace) -> str:
+    return str(os.path.splitext(options.output or "")[1]).lower()
+
+
+def _json(data: Any) -> str:
+    """One line for each key: as easy to read as an indented text, and far shorter."""
+    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in data.items())
+    return f"{{\n{lines}\n}}"

@@ -1,0 +1,207 @@
+"""The short reports of `convert` and `check`, as text and as data."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from textwrap import fill
+from typing import Any, NamedTuple
+
+import sympy
+from flint import arb
+
+from exactph.decide.bounds import Bound, order_bound
+from exactph.decide.verdict import UNDECIDED, Verdict
+from exactph.distribution.certificates import compact
+from exactph.distribution.chain import Chain
+from exactph.distribution.forms import Explicit
+from exactph.distribution.me import ME, PH
+from exactph.distribution.stages import Block, Loop, Run, Stage
+from exactph.errors import ExactPHError, LimitExceeded
+from exactph.exact.balls import precision
+from exactph.exact.brief import brief, exact_or
+from exactph.exact.text import to_text
+from exactph.formats.write import dumps
+
+_WIDTH = 96
+_LABEL = 8
+_MOST_WEIGHTS = 24
+_MOST_STAGES = 30
+_MOST_RATES = 6
+_MOST_PHASES_IN_JSON = 100
+_LONGEST_JSON_INTEGER = 13_000  # bits; Python's reader refuses more than 4300 digits
+
+
+class _Row(NamedTuple):
+    role: str
+    length: int
+    rate: str
+    feedback: str
+
+
+def bound_of(ph: PH) -> Bound | None:
+    """Return the lower bound on the order, unless the input is too large for one."""
+    try:
+        return order_bound(ph)
+    except LimitExceeded:
+        return None
+
+
+def verdict_text(verdict: Verdict) -> str:
+    """Return the status, the degree and the witness."""
+    named = verdict.reason is not None and verdict.status != UNDECIDED
+    status = f"{verdict.status} ({verdict.reason})" if named else verdict.status
+    return "\n".join([*_heading(verdict.distribution, status), _line("why", verdict.explanation)])
+
+
+def verdict_data(verdict: Verdict) -> dict[str, Any]:
+    """Return the same for JSON."""
+    return {
+        "status": verdict.status,
+        "reason": verdict.reason,
+        "degree": _degree(verdict.distribution),
+        "witness": _witness(verdict.witness),
+        "explanation": verdict.explanation,
+        "notes": verdict.distribution.notes,
+    }
+
+
+def result_text(ph: PH, bound: Bound | None) -> str:
+    """Return the status, the degree, the order beside its bound, the blocks and the tail."""
+    method = ph.steps.method
+    order = f"{brief(ph.order)}, " + ("as given" if method == "given" else f"by method {method}")
+    if bound is not None:
+        meets = bound.value == ph.order
+        order += "; minimal" if meets else ""
+        order += f"{',' if meets else ';'} the lower bound is {brief(bound.value)} ({bound.reason})"
+    lines = [*_heading(ph, "phase-type"), _line("order", order)]
+    if ph.atom != 0:
+        lines.append(_line("atom", f"{brief(1 - ph.mass)} at zero"))
+    if ph.order <= _MOST_WEIGHTS:
+        lines.append(_line("alpha", f"({', '.join(_weights(ph))})"))
+    if rows := list(_rows(ph)):
+        lines += ["", *_table(rows)]
+        if all(row.role != "tail" for row in rows):
+            lines.append("No tail is needed.")
+    return "\n".join(lines)
+
+
+def result_data(ph: PH, bound: Bound | None) -> dict[str, Any]:
+    """Return the same for JSON. With few phases it has alpha and A, and so is an input file."""
+    stages = [
+        {**row._asdict(), "length": _count(row.length), "feedback": row.feedback or None}
+        for row in _rows(ph)
+    ]
+    data = {
+        "status": "phase-type",
+        "reason": None,
+        "degree": _degree(ph),
+        "order": _count(ph.order),
+        "method": ph.steps.method,
+        "bound": bound and {"value": _count(bound.value), "reason": bound.reason},
+        "minimal": bound is not None and bound.value == ph.order,
+        "stages": stages,
+        "notes": ph.notes,
+        **({"atom_at_zero": True} if ph.atom != 0 else {}),
+    }
+    if ph.order <= _MOST_PHASES_IN_JSON:
+        with suppress(LimitExceeded):
+            data.update(json.loads(dumps(ph, "json")))
+    return data
+
+
+def _heading(distribution: ME, status: str) -> Iterator[str]:
+    if distribution.name:
+        yield _line(
+            "input", "".join(c if c.isprintable() else " " for c in distribution.name[:200])
+        )
+    yield _line("status", status)
+    degree = _degree(distribution)
+    yield _line("degree", "too large to compute" if degree is None else str(degree))
+
+
+def _line(label: str, text: str) -> str:
+    indent = {"initial_indent": label.ljust(_LABEL), "subsequent_indent": " " * _LABEL}
+    return fill(text, _WIDTH, **indent, break_long_words=False, break_on_hyphens=False)  # type: ignore[arg-type]
+
+
+def _degree(distribution: ME) -> int | None:
+    try:
+        return distribution.degree
+    except LimitExceeded:
+        return None
+
+
+def _count(count: int) -> int | str:
+    return count if count.bit_length() <= _LONGEST_JSON_INTEGER else compact(count)
+
+
+def _witness(witness: Any) -> Any:
+    """Return a number as exact text, an interval as its ends, and None for what has no text."""
+    if isinstance(witness, sympy.Interval):
+        return [_witness(witness.start), _witness(witness.end)]
+    if witness is None:
+        return None
+    try:
+        return to_text(witness)
+    except ExactPHError:
+        return str(witness)
+
+
+def _weights(ph: PH) -> list[str]:
+    form = ph.form
+    if isinstance(form, Explicit) or (isinstance(form, Chain) and form.in_field is not None):
+        with suppress(LimitExceeded):
+            return [brief(weight) for weight in form.explicit().alpha]
+    return ["0" if w.is_zero() else exact_or(None, w) for w in form.enclosures(32)[0]]
+
+
+def _rows(ph: PH) -> Iterator[_Row]:
+    chain = ph.form
+    if not isinstance(chain, Chain):
+        return
+    if chain.prefix:
+        yield _Row("Erlang factor", chain.prefix.length, *_parameters(chain.prefix))
+    for place, stage in enumerate(chain.stages):
+        role = "tail" if place == ph.steps.tail_stage else "block"
+        yield _Row(role, stage.length, *_parameters(stage))
+
+
+def _parameters(stage: Stage) -> tuple[str, str]:
+    """Return a stage's rate, and the probability with which its last phase goes back."""
+    exact = stage.exact
+    if isinstance(exact, Run):
+        return brief(exact.rate), "" if exact.feedback == 0 else brief(exact.feedback)
+    if isinstance(exact, Loop):
+        return _loop_parameters(exact)
+    assert isinstance(stage, Block)
+    closed = stage.numbers if stage.pole.root.degree <= 2 else (None, None)
+    with precision(96):
+        rate, radius = stage.circle()
+        feedback = exact_or(closed[1], (radius / rate) ** stage.length)
+        return exact_or(closed[0], rate), "" if stage.pole.is_real else feedback
+
+
+def _loop_parameters(loop: Loop) -> tuple[str, str]:
+    rates = list(dict.fromkeys(map(brief, loop.rates)))
+    text = ", ".join(rates)
+    if len(rates) > _MOST_RATES or len(text) > _WIDTH // 2:
+        with precision(64):
+            balls: list[arb] = sorted((phase.rate for phase in loop.balls()), key=arb.mid)
+        text = f"from {exact_or(None, balls[0])} to {exact_or(None, balls[-1])}"
+    count = len(loop.returns)
+    return text, f"{count} arc{'s' * (count > 1)} back" if count else ""
+
+
+def _table(rows: Sequence[_Row]) -> list[str]:
+    cells = [("in series", "phases", "rate", "feedback")]
+    cells += [(row.role, brief(row.length), row.rate, row.feedback) for row in rows]
+    if len(rows) > _MOST_STAGES:
+        half = _MOST_STAGES // 2
+        cells[1 + half : -half] = [(f"{len(rows) - 2 * half} more", "…", "…", "")]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        f"{role:{widths[0]}}  {length:>{widths[1]}}  {rate:{widths[2]}}  {feedback}".rstrip()
+        for role, length, rate, feedback in cells
+    ]
