@@ -57,7 +57,7 @@ def test_a_dict_its_text_and_its_file_are_the_same_certificate(tmp_path):
 @pytest.mark.parametrize(
     ("certificate", "cause"),
     [
-        (None, "expected an object"),
+        (None, "expected the keys"),
         ("", "not valid JSON"),
         (b"\xff\xfe\xfd", "not valid JSON"),
         ("[" * 50_000, "nested"),
@@ -71,7 +71,7 @@ def test_a_dict_its_text_and_its_file_are_the_same_certificate(tmp_path):
         (with_entry(Fraction(-1)), "Fraction"),
         (with_entry("-1/0"), "plain fraction"),
         (with_entry("-sqrt(1)"), "plain fraction"),
-        (with_entry("1" * 100_001), "plain fraction"),
+        (with_entry("1" * 100_001), "digits"),
         (with_entry(1 << 10**7), "digits"),
         (with_entry("9**9**9**9", field=FIELD), "exponent"),
         (with_entry("((9**9999)**9999)**9999", field=FIELD), "limit"),
@@ -80,9 +80,9 @@ def test_a_dict_its_text_and_its_file_are_the_same_certificate(tmp_path):
         (with_entry("-sqrt(3)", field=FIELD), "does not list"),
         (with_entry("open('x')", field=FIELD), "expected a number"),
         (GOOD | {"field": FIELD | {"polynomial": [-2] + [0] * 99 + [1]}}, "degree"),
-        (GOOD | {"field": FIELD | {"values": [["cos(pi/10000000)", [1]]]}}, "not in"),
+        (GOOD | {"field": FIELD | {"values": [["cos(pi/10000000)", [1]]]}}, "angle"),
         (GOOD | {"input": {"alpha": [1], "A": {"order": 10**15, "entries": []}}}, "not in"),
-        (with_stages([{"length": 10**15, "rate": 1}], 10**15), "not in"),
+        (with_stages([{"length": 10**15, "rate": 1}], 10**15), "limit"),
         (with_stages([{"length": 150_000, "rate": 1}] * 1000, 2), "limit"),
         (with_stages(STAGES, "2e99999999999"), "not in"),
     ],
@@ -107,7 +107,7 @@ def test_read_raises_our_own_errors(monkeypatch):
     with pytest.raises(InputError, match="twice"):
         read(b'{"a": 1, "a": 1}')
     monkeypatch.setattr(limits, "FILE_BYTES", 10)
-    with pytest.raises(LimitExceeded, match="10 bytes"):
+    with pytest.raises(LimitExceeded, match="10 on bytes"):
         read(b"[1, 2, 3, 4, 5]")
 
 

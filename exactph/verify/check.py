@@ -4,15 +4,15 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from exactph import limits
-from exactph.errors import ExactPHError
+from exactph.errors import InputError, LimitExceeded
 from exactph.verify.claims import Claims
 from exactph.verify.field import Field
 from exactph.verify.leaves import NumberField
 from exactph.verify.rational import fields, need
-from exactph.verify.reading import Meter, plain, read
+from exactph.verify.reading import Meter, expect, plain, read
 from exactph.verify.stages import Blocks, check_chain
 from exactph.verify.transform import Transform
 
@@ -60,10 +60,19 @@ _PROOFS: dict[str, tuple[Any, str, str]] = {
 
 @dataclass(frozen=True)
 class Outcome:
-    """Whether a certificate holds, which is also its truth value, and what it proves or why not."""
+    """Whether a certificate holds, which is also its truth value, and what it proves or why not.
+
+    | `refusal` | The certificate |
+    | --- | --- |
+    | None | proves its claim |
+    | "malformed" | cannot be read, or breaks the format |
+    | "limit" | cannot be checked within the limits |
+    | "false" | has a step that fails; its claim may still be true |
+    """
 
     ok: bool
     reason: str
+    refusal: Literal["malformed", "limit", "false"] | None = None
 
     def __bool__(self) -> bool:
         return self.ok
@@ -81,8 +90,8 @@ def verify(certificate: dict[str, Any] | str | bytes | Path) -> Outcome:
     >>> print(verify(certificate).reason)
     The input alpha = [1, 0], A = [[-1, 1], [0, -2]] (order 2, degree 2) has no PH representation
     with fewer than 2 phases, by its degree.
-    >>> verify('{"format": 2}').ok
-    False
+    >>> verify('{"format": 2}').refusal
+    'malformed'
     """
     try:
         if isinstance(certificate, Path):
@@ -90,18 +99,26 @@ def verify(certificate: dict[str, Any] | str | bytes | Path) -> Outcome:
                 certificate = file.read(limits.FILE_BYTES + 1)
         data = plain(read(certificate) if isinstance(certificate, str | bytes) else certificate)
         return Outcome(True, _check(data))
-    except (ValueError, OSError, ExactPHError) as error:
-        return Outcome(False, f"The certificate is refused: {str(error).rstrip('.')}.")
+    except (InputError, SyntaxError, OSError) as error:
+        return Outcome(False, _refused(error), "malformed")
+    except LimitExceeded as error:
+        return Outcome(False, _refused(error), "limit")
     except (RecursionError, MemoryError):
-        return Outcome(False, "The certificate is refused: it is too large or too deeply nested.")
+        return Outcome(False, _refused("it is too large or too deeply nested"), "limit")
+    except ValueError as error:
+        return Outcome(False, _refused(error), "false")
+
+
+def _refused(cause: object) -> str:
+    return f"The certificate is refused: {str(cause).rstrip('.')}."
 
 
 def _check(data: Any) -> str:
     version = data.get("format", 1) if type(data) is dict else 1
-    need(version == 1 and version is not True, "this version of exactph reads format 1 only")
+    expect(version == 1 and version is not True, "this version of exactph reads format 1 only")
     _, given, claim, proof = fields(data, "format input claim proof", "field")
     for part in (claim, proof):
-        need(type(part) is dict and type(part.get("kind")) is str, "claim and proof need a kind")
+        expect(type(part) is dict and type(part.get("kind")) is str, "claim and proof need a kind")
     exact = claim["kind"] == "representation" and proof["kind"] in ("given", "chain")
     if exact and "field" not in data:
         Meter().check(data)

@@ -9,6 +9,7 @@ from exactph.verify.field import Exact, Field, coefficients
 from exactph.verify.intervals import Imprecise, Interval, Intervals, divide, prove_positive
 from exactph.verify.positivity import Term, evaluate, prove_on_range
 from exactph.verify.rational import count, fields, items, need
+from exactph.verify.reading import within
 from exactph.verify.transform import Pole, Transform
 
 
@@ -147,7 +148,8 @@ def _product_transform(
         field.polynomial([field.number(c) for c in items(listed)])
         for listed in fields(cofactor, "numerator denominator")
     )
-    need(above.degree() < below.degree() <= limits.DEGREE, "the cofactor is not strictly proper")
+    need(above.degree() < below.degree(), "the cofactor is not strictly proper")
+    within(below.degree(), limits.DEGREE, "the degree")
     derivatives = [(above, below)]
     N, D = field.polynomial([]), field.polynomial([field.domain.one])
     for c, power, r in terms:
@@ -164,5 +166,5 @@ def _product_transform(
 
 def _lowest(field: Field, N: Poly, D: Poly) -> tuple[Poly, Poly]:
     common = field.gcd(N, D)
-    need(D.degree() - common.degree() <= 4 * limits.DEGREE, "the product's degree is too high")
+    within(D.degree() - common.degree(), 4 * limits.DEGREE, "the degree of a product")
     return N.exquo(common), D.exquo(common)

@@ -6,6 +6,7 @@ from typing import Any
 from sympy import QQ, Poly
 
 from exactph import limits
+from exactph.errors import InputError
 from exactph.exact.syntax import (
     Call,
     Name,
@@ -20,8 +21,10 @@ from exactph.exact.syntax import (
 )
 from exactph.verify.field import Exact, Field, X, coefficients
 from exactph.verify.intervals import Intervals, divide, prove_positive
-from exactph.verify.rational import count, fields, items, need
-from exactph.verify.reading import words
+from exactph.verify.rational import fields, items, need
+from exactph.verify.reading import expect, within, words
+
+_LEAF_DEGREE = "the degree of a leaf"
 
 
 class NumberField(Field):
@@ -31,12 +34,13 @@ class NumberField(Field):
         super().__init__()
         minimal, root, values = fields(description, "polynomial root values")
         polynomial = self.polynomial([self.rational(c) for c in items(minimal)])
-        need(1 <= polynomial.degree() <= limits.FIELD_DEGREE, "the field's degree is out of range")
+        expect(polynomial.degree() > 0, "the field's polynomial is constant")
+        within(polynomial.degree(), limits.FIELD_DEGREE, "the degree of the field")
         self.adjoin(polynomial, *map(self.rational, fields(root, "re im")))
         self._leaves: dict[Any, Exact] = {}
         self._numbers: dict[str, Exact] = {}
         for text, powers in (items(entry, 2) for entry in items(values)):
-            need(len(items(powers)) <= polynomial.degree(), "a leaf has too many coefficients")
+            expect(len(items(powers)) <= polynomial.degree(), "a leaf has too many coefficients")
             value = self.domain([self.rational(c) for c in reversed(powers)])
             leaf = self._parse(text)
             need(self._is_value(leaf, value), f"the value of {text!r:.60} is wrong")
@@ -51,7 +55,7 @@ class NumberField(Field):
         return self._numbers[text]
 
     def _parse(self, text: Any) -> Node:
-        need(type(text) is str, "a leaf is not a string")
+        expect(type(text) is str, "a leaf is not a string")
         self.charge(20_000 * len(text))
         return parse_expression(text)
 
@@ -69,7 +73,7 @@ class NumberField(Field):
             case Power(base, exponent) if (k := self._constant(exponent)).denominator == 1:
                 return self._power(self._evaluate(base), int(k))
         leaf, k = self._radical(node)
-        need(leaf in self._leaves, "a number holds a leaf that the field does not list")
+        expect(leaf in self._leaves, "a number holds a leaf that the field does not list")
         return self._power(self._leaves[leaf], k)
 
     def _decimal(self, node: Number) -> Any:
@@ -88,9 +92,9 @@ class NumberField(Field):
         return node, 1
 
     def _power(self, value: Exact, k: int) -> Exact:
-        need(abs(k) <= limits.EXPONENT, f"an exponent passes the limit of {limits.EXPONENT}")
+        within(abs(k), limits.EXPONENT, "exponents")
         if k < 0:
-            need(value, "a number divides by 0")
+            expect(value, "a number divides by 0")
             self.charge((len(self._minimal) * words(value)) ** 2)
             value = self.domain.one / value
         result = self.domain.one
@@ -112,21 +116,21 @@ class NumberField(Field):
                 return -self._polynomial(operand, variable)
             case Power(Name(name), exponent) if name == variable:
                 k = self._constant(exponent)
-                need(k.denominator == 1, "a polynomial has a fractional power")
-                return Poly(X, X, domain=QQ) ** count(int(k), 0, limits.FIELD_DEGREE)
+                expect(k.denominator == 1 and k >= 0, "a polynomial has a power that is not whole")
+                return Poly(X, X, domain=QQ) ** within(int(k), limits.FIELD_DEGREE, _LEAF_DEGREE)
             case Sum(terms):
                 parts = [self._polynomial(term, variable) for term in terms]
                 self.integers([c for part in parts for c in coefficients(part)])  # meters the sum
                 return sum(parts[1:], parts[0])
             case Product(factors, divisors):
                 below = self.fold(mul, map(self._constant, divisors), QQ.one)
-                need(below, "a number divides by 0")
+                expect(below, "a number divides by 0")
                 result = Poly.from_list([1 / below], X, domain=QQ)
                 for factor in factors:
                     result = self.times(result, self._polynomial(factor, variable))
-                    need(result.degree() <= limits.FIELD_DEGREE, "a leaf's degree is too high")
+                    within(result.degree(), limits.FIELD_DEGREE, _LEAF_DEGREE)
                 return result
-        raise ValueError("an exponent, an angle or the polynomial of a root is not rational")
+        raise InputError("an exponent, an angle or the polynomial of a root is not rational")
 
     def _is_value(self, leaf: Node, value: Exact) -> bool:
         match self._radical(leaf):
@@ -139,19 +143,19 @@ class NumberField(Field):
                 return self.sign(value) > 0 and self._power(value, q) == self._evaluate(radicand)
             case Call("cos" | "sin" | "tan" | "cot" as function, (angle,)), 1:
                 constant, turn, *rest = *coefficients(self._polynomial(angle, "pi")), 0, 0
-                need(turn and not constant and not any(rest), "an angle is no multiple of pi")
+                expect(turn and not constant and not any(rest), "an angle is no multiple of pi")
                 turn = QQ(1, 2) - turn if function in ("sin", "cot") else turn
                 return self._is_trigonometric(function in ("tan", "cot"), turn, value)
             case Call("CRootOf", (polynomial, index)), 1:
                 return self._is_root(
                     self._polynomial(polynomial, "x"), self._constant(index), value
                 )
-        raise ValueError("the field lists a leaf of an unknown kind")
+        raise InputError("the field lists a leaf of an unknown kind")
 
     def _is_trigonometric(self, tangent: bool, turn: Any, value: Exact) -> bool:
         """Whether `value` is the cosine or tangent of some j pi/b, and nearest to turn * pi."""
-        b = count(int(turn.denominator), 1, 2000)
-        need(not tangent or b != 2, "a tangent is infinite")
+        b = within(int(turn.denominator), 2000, "the denominator of an angle")
+        expect(not tangent or b != 2, "a tangent is infinite")
         # (1 + iv)^b is real for a tangent v, and so is (v + i sqrt(1 - v^2))^b for a cosine.
         one = self.domain.one
         real, imaginary = one, self.domain.zero
@@ -177,9 +181,9 @@ class NumberField(Field):
     def _is_root(self, polynomial: Poly, index: Any, value: Exact) -> bool:
         """Whether `value` is the real root with `index` others below it, by Sturm's theorem."""
         degree = polynomial.degree()
-        need(degree > 0, "CRootOf needs a polynomial")
+        expect(degree > 0, "CRootOf needs a polynomial")
         self.charge(degree**3 * sum(map(words, coefficients(polynomial))) ** 2)
-        need(polynomial.is_sqf, "the polynomial of a CRootOf has a repeated root")
+        expect(polynomial.is_sqf, "the polynomial of a CRootOf has a repeated root")
         chain = [polynomial, polynomial.diff()]
         while chain[-1].degree() > 0:
             chain.append(-chain[-2].rem(chain[-1]))

@@ -11,25 +11,25 @@ from operator import add, mul
 from typing import Any
 
 
-def need(condition: Any, reason: str) -> None:
+def need(condition: Any, reason: str, error: type[Exception] = ValueError) -> None:
     if not condition:
-        raise ValueError(reason)
+        raise error(reason)  # a SyntaxError if the format is broken, a ValueError if a proof fails
 
 
 def fields(value: Any, keys: str, optional: str = "") -> list[Any]:
     known = type(value) is dict and {*value} - {*optional.split()} == {*keys.split()}
-    need(known, f"expected an object with the keys: {keys}" + (optional and f" [{optional}]"))
+    need(known, f"expected the keys: {keys}" + (optional and f" [{optional}]"), SyntaxError)
     return [value[key] for key in keys.split()]
 
 
 def items(value: Any, size: int | None = None) -> list[Any]:
-    need(type(value) is list and size in (None, len(value)), "a list is missing or of wrong length")
+    need(type(value) is list and size in (None, len(value)), "no list of right size", SyntaxError)
     return value
 
 
-def count(value: Any, least: int, most: int) -> int:
-    need(type(value) is int and least <= value <= most, f"{value!r:.20} is not in {least}..{most}")
-    return value
+def count(n: Any, low: int, high: int) -> int:
+    need(type(n) is int and low <= n <= high, f"{n!r:.20} is not in {low}..{high}", SyntaxError)
+    return n
 
 
 class Checker:
@@ -40,7 +40,7 @@ class Checker:
 
     def number(self, text: Any) -> Any:
         plain = re.fullmatch(r"-?[0-9]{1,100000}(/(?!0+$)[0-9]{1,100000})?", str(text))
-        need(plain, f"{text!r:.40} is not a plain fraction")
+        need(plain, f"{text!r:.40} is not a plain fraction", SyntaxError)
         return Fraction(*(int(Decimal(part)) for part in str(text).split("/")))  # of any length
 
     def integers(self, values: Any) -> tuple[list[int], int]:
@@ -50,14 +50,14 @@ class Checker:
     def read(self, given: Any) -> None:
         alpha, A = fields(given, "alpha A", "atom_at_zero")
         self.atom, n = given.get("atom_at_zero", False), count(len(items(alpha)), 1, 10**5)
-        need(type(self.atom) is bool, "atom_at_zero is neither true nor false")
+        need(type(self.atom) is bool, "atom_at_zero is neither true nor false", SyntaxError)
         if type(A) is list:
             cells = [[i, j, v] for i, row in enumerate(A) for j, v in enumerate(items(row, n))]
             A = {"order": len(A), "entries": cells}
         count(fields(A, "order entries")[0], n, n)
         self.alpha, self.rows = [*map(self.number, alpha)], [dict[int, Any]() for _ in alpha]
         for i, j, v in (items(entry, 3) for entry in items(A["entries"])):
-            need(count(j, 0, n - 1) not in self.rows[count(i, 0, n - 1)], "A repeats an entry")
+            need(count(j, 0, n - 1) not in self.rows[count(i, 0, n - 1)], "A repeats", SyntaxError)
             self.rows[i][j] = self.number(v)
         self.exits = [-self.fold(add, row.values(), self.number(0)) for row in self.rows]
 
@@ -142,8 +142,8 @@ if __name__ == "__main__":
     try:
         need(len(sys.argv) == 2, "give one certificate, as in: python rational.py FILE")
         with open(sys.argv[1], "rb") as file:  # an object that repeats a key is read as no object
-            data = json.load(file, object_pairs_hook=lambda p: len(dict(p)) == len(p) and dict(p))
+            data = json.load(file, object_pairs_hook=lambda p: () if p[len(dict(p)) :] else dict(p))
         Checker().check(data)
-    except (OSError, ValueError, RecursionError) as error:
+    except (OSError, SyntaxError, ValueError, RecursionError) as error:
         sys.exit(f"Refused: {error}.")
     print(f"Proved: the input has a PH representation of order {data['claim']['order']}.")

@@ -11,9 +11,21 @@ from sympy import ZZ
 
 from exactph import limits
 from exactph.errors import InputError, LimitExceeded
-from exactph.verify.rational import Checker, count, need
+from exactph.verify.rational import Checker, count, fields, items, need
 
-LONG_COUNT = re.compile(r"([0-9]+)(?:e([0-9]{1,8})(?: \+ ([0-9]+))?)?")
+LONG_COUNT = re.compile(r"([0-9]+)(?:e([0-9]+)(?: \+ ([0-9]+))?)?")
+
+
+def expect(condition: Any, reason: str) -> None:
+    """Refuse the certificate as malformed unless `condition` holds."""
+    need(condition, reason, InputError)
+
+
+def within(size: int, limit: int, what: str) -> int:
+    """Return `size`, or refuse the certificate as past the limit on `what`."""
+    if size > limit:
+        raise LimitExceeded(f"it passes the limit of {limit} on {what}")
+    return size
 
 
 def read(data: bytes | str) -> Any:
@@ -24,27 +36,25 @@ def read(data: bytes | str) -> Any:
     >>> read(b'{"order": 3, "rate": 12345678901234567890}')
     {'order': 3, 'rate': '12345678901234567890'}
     """
-    if len(data) > limits.FILE_BYTES:
-        raise LimitExceeded(f"the certificate passes the limit of {limits.FILE_BYTES} bytes.")
+    within(len(data), limits.FILE_BYTES, "bytes")
     try:
         text = data if isinstance(data, str) else data.decode(json.detect_encoding(data))
-        if sum(map(text.count, ",[{")) > limits.TOKENS:
-            raise LimitExceeded(f"the certificate passes the limit of {limits.TOKENS} values.")
+        within(sum(map(text.count, ",[{")), limits.TOKENS, "values")
         return json.loads(
             text.removeprefix("\ufeff"),
             object_pairs_hook=_unique,
             parse_int=lambda digits: int(digits) if len(digits) <= 18 else digits,
         )
     except RecursionError:
-        raise LimitExceeded("the certificate is nested too deeply.") from None
+        raise LimitExceeded("it is nested too deeply") from None
     except ValueError as error:
-        raise InputError(f"the certificate is not valid JSON: {error}.") from None
+        raise InputError(f"it is not valid JSON: {error}") from None
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for key, value in pairs:
-        need(key not in result, f"the key {key!r:.40} occurs twice in one object")
+        expect(key not in result, f"the key {key!r:.40} occurs twice in one object")
         result[key] = value
     return result
 
@@ -56,19 +66,19 @@ def plain(certificate: Any) -> Any:
     def copy(value: Any, depth: int) -> Any:
         nonlocal values, characters
         if type(value) is int and abs(value) >= 10**18:
-            need(value.bit_length() < 4 * limits.DIGITS, "an integer has too many digits")
+            within(value.bit_length() // 4, limits.DIGITS, "digits")
             value = str(Decimal(value))
         values, characters = values + 1, characters + (len(value) if type(value) is str else 0)
-        need(values <= limits.TOKENS, f"it passes the limit of {limits.TOKENS} values")
-        need(characters <= limits.FILE_BYTES, f"it passes the limit of {limits.FILE_BYTES} bytes")
-        need(depth < 10, "it is nested too deeply")
+        within(values, limits.TOKENS, "values")
+        within(characters, limits.FILE_BYTES, "bytes")
+        need(depth < 10, "it is nested too deeply", LimitExceeded)
         if isinstance(value, dict):
-            need(all(type(key) is str for key in value), "a key is not a string")
+            expect(all(type(key) is str for key in value), "a key is not a string")
             return {key: copy(item, depth + 1) for key, item in value.items()}
         if isinstance(value, list | tuple):
             return [copy(item, depth + 1) for item in value]
         if value is not None and type(value) not in (str, int, bool):
-            raise ValueError(f"it holds a {type(value).__name__}; write exact numbers as strings")
+            raise InputError(f"it holds a {type(value).__name__}; write exact numbers as strings")
         return value
 
     return copy(certificate, 0)
@@ -110,16 +120,23 @@ class Meter(Checker):
 
     def number(self, text: Any) -> Any:
         """Read a plain fraction."""
-        self.charge(3000 + len(str(text)) ** 2 // 20)
+        digits = max(map(len, str(text).removeprefix("-").split("/", 1)))
+        self.charge(3000 + within(digits, limits.DIGITS, "digits") ** 2 // 10)
         return Fraction(text) if type(text) is int else super().number(text)
+
+    def read(self, given: Any) -> None:
+        """Read the input, unless it is too large."""
+        alpha, _ = fields(given, "alpha A", "atom_at_zero")
+        within(len(items(alpha)), limits.SPARSE_ORDER, "the order of the input")
+        super().read(given)
 
     def phases(self, stage: Any) -> list[Any]:
         """List the phases of a stage, unless the chain grows too long to be held."""
-        phases = super().phases(stage)
-        self.length += len(phases)
-        most = limits.VERIFY_PHASES
-        need(self.length <= most, f"it passes the limit of {most} phases in exact arithmetic")
-        return phases
+        expect(type(stage) is dict, "a stage is not an object")
+        length = len(items(stage["rates"])) if "rates" in stage else stage.get("length")
+        self.length += count(length, 1, 10**18)
+        within(self.length, limits.VERIFY_PHASES, "phases in exact arithmetic")
+        return super().phases(stage)
 
     def long_count(self, value: Any) -> int:
         """Read an order or a length: an integer, digits, "<m>e<k>" or "<m>e<k> + <r>"."""
@@ -127,7 +144,7 @@ class Meter(Checker):
         if not match:
             return count(value, 1, 10**18)
         mantissa, exponent, rest = (int(Meter.number(self, part)) for part in match.groups("0"))
-        self.charge(1000 * count(exponent, 0, limits.PAPER_ORDER_DIGITS))
+        self.charge(1000 * within(exponent, limits.PAPER_ORDER_DIGITS, "the digits of a count"))
         result = int(ZZ(10) ** exponent * mantissa) + rest  # SymPy's integers are far quicker here
-        need(result > 0, "an order or a length is 0")
+        expect(result > 0, "an order or a length is 0")
         return result

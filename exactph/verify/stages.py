@@ -20,7 +20,7 @@ from exactph.verify.intervals import (
 )
 from exactph.verify.positivity import Term, prove_on_range
 from exactph.verify.rational import count, fields, items, need
-from exactph.verify.reading import words
+from exactph.verify.reading import within, words
 from exactph.verify.transform import Pole, Transform
 
 _WEIGHTS = "every weight is positive"
@@ -93,7 +93,7 @@ class Blocks:
         need(field.sign(rate) > 0, "a rate is not positive")
         if feedback:
             need(field.sign(feedback) > 0 > field.sign(feedback - 1), "a feedback is not in [0, 1)")
-            count(length, 2, limits.BLOCK_LENGTH)
+            within(count(length, 2, 10**18), limits.BLOCK_LENGTH, "the length of a block")
         return _Stage(field.long_count(length), rate=rate, feedback=feedback or None)
 
     def check(self, at: Intervals) -> None:
@@ -164,7 +164,8 @@ def _block(at: Intervals, pole: Pole, b: int) -> tuple[Interval, Interval]:
     """The rate and the feedback of the block of length `b` that has the pole as an eigenvalue."""
     if pole.is_real:
         return -pole.place, at.zero
-    point = at.turn(2 * at.pi / count(b, 3, limits.BLOCK_LENGTH))
+    need(b >= 3, "the block of a complex pole has fewer than 3 phases")
+    point = at.turn(2 * at.pi / within(b, limits.BLOCK_LENGTH, "the length of a block"))
     radius = divide(pole.place.imag, point.imag)
     rate = radius * point.real - pole.place.real
     prove_positive(rate - radius, "each block is long enough for its pole")

@@ -19,7 +19,7 @@ from exactph.verify.intervals import (
 )
 from exactph.verify.positivity import Term
 from exactph.verify.rational import count, fields, items, need
-from exactph.verify.reading import words
+from exactph.verify.reading import expect, within, words
 from exactph.verify.resolvent import resolvent
 
 
@@ -45,7 +45,7 @@ class Transform:
         common = field.gcd(N, D)
         self.N, self.D = N.exquo(common), D.exquo(common)
         self.degree = self.D.degree()
-        need(self.degree <= limits.DEGREE, f"the degree passes the limit of {limits.DEGREE}")
+        within(self.degree, limits.DEGREE, "the degree")
         self.flatness = self.degree - len(coefficients(self.N))
         real = all(map(field.is_real, coefficients(self.N) + coefficients(self.D)))
         need(real, "the input's density is not real")
@@ -66,7 +66,7 @@ class Transform:
         hints, multiplicities = [], []
         for real, imaginary, m in (fields(entry, "re im multiplicity") for entry in listed):
             x, y = self.field.rational(real), self.field.rational(imaginary)
-            need(y >= 0, "a pair of poles is listed by its lower member")
+            expect(y >= 0, "a pair of poles is listed by its lower member")
             hints.append(at.iv.mpc(at.fraction(x), at.fraction(y)) if y else at.fraction(x))
             multiplicities.append(count(m, 1, self.degree))
         self.field.gcd(self.D, self.D.diff())  # meters the square-free parts
