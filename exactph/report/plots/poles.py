@@ -1,0 +1,178 @@
+"""The poles in the complex plane, with the circle of each feedback-Erlang block."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import dist
+
+from flint import acb, arb, fmpq
+
+from exactph.decide.dominance import rivals
+from exactph.distribution.stages import Block, Run, Stage
+from exactph.distribution.transform import Transform
+from exactph.exact.field import real_ball
+from exactph.exact.poles import Pole, compare_real_part
+from exactph.report.plots import style
+from exactph.report.plots.scales import Linear, Logarithmic, Scale, largest, smallest
+from exactph.report.plots.style import Axes, equals
+
+_MOST_EIGENVALUES = 200
+_MOST_LABELS = 12
+_STIFF = 200
+_MARKS = {
+    "dominant": ("dominant pole", "D", style.GREEN),
+    "other": ("pole", "o", style.BLUE),
+    "rival": ("witness: no real pole to its right", "X", style.RED),
+    "unstable": ("witness: real part ≥ 0", "X", style.RED),
+}
+
+
+@dataclass(frozen=True)
+class Circle:
+    """The eigenvalues of a feedback-Erlang block: `length` of them, evenly round a circle."""
+
+    centre: arb
+    radius: arb
+    length: int
+
+    def point(self, turn: fmpq) -> acb:
+        """Return the point after this part of a full turn."""
+        return self.centre + self.radius * acb(arb(2 * turn)).exp_pi_i()
+
+
+def circles(stages: Sequence[Stage]) -> list[Circle]:
+    """Return the circles of the distinct blocks among these stages."""
+    found = []
+    for stage in dict.fromkeys(stages):
+        if isinstance(stage, Block) and not stage.pole.is_real:
+            rate, radius = stage.circle()
+            found.append(Circle(-rate, radius, stage.length))
+        elif isinstance(stage, Run) and stage.feedback != 0:
+            rate = real_ball(stage.rate)
+            radius = rate * real_ball(stage.feedback).root(stage.length)
+            found.append(Circle(-rate, radius, stage.length))
+    return found
+
+
+def roles(transform: Transform) -> dict[Pole, str]:
+    """Return each pole's part in the theorem, by exact comparisons."""
+    poles = transform.poles
+    if unstable := [pole for pole in poles if compare_real_part(pole, None) >= 0]:
+        return {pole: "unstable" if pole in unstable else "other" for pole in poles}
+    if waves := rivals(transform):
+        return {pole: "rival" if pole in waves else "other" for pole in poles}
+    return {pole: "other" if k else "dominant" for k, pole in enumerate(poles)}
+
+
+def draw_poles(ax: Axes, parts: dict[Pole, str], rings: list[Circle]) -> None:
+    """Draw the poles, a line through the rightmost real one, and the blocks' eigenvalues."""
+    places = {pole: _pair(pole) for pole in parts}
+    points = [point for pair in places.values() for point in pair]
+    frame = _frame(points, rings)
+    across, up = _scales(points, frame)
+    across.apply(ax, "x", "real part")
+    up.apply(ax, "y", "imaginary part")
+    for line in (ax.axhline, ax.axvline):
+        line(0, color=style.GREY, linewidth=0.6)
+    if real := next((pole for pole in parts if pole.is_real), None):
+        ax.axvline(across(real.ball().real), color=style.GREY, linestyle=":", linewidth=1)
+    _draw_circles(ax, rings, across, up)
+    for role, (label, marker, colour) in _MARKS.items():
+        if chosen := [z for pole, pair in places.items() if parts[pole] == role for z in pair]:
+            xs, ys = across.all(z.real for z in chosen), up.all(z.imag for z in chosen)
+            size = 7 if len(points) <= 30 else 4
+            ax.plot(xs, ys, marker, color=colour, markersize=size, label=label, zorder=3)
+    _fit(ax, frame, across, up)
+    _count_overlaps(ax, places, across, up)
+    style.finish(ax, _summary(parts))
+
+
+def _pair(pole: Pole) -> list[acb]:
+    return [pole.ball()] if pole.is_real else [pole.ball(), pole.ball().conjugate()]
+
+
+def _frame(points: list[acb], rings: list[Circle]) -> list[acb]:
+    """Return the points to keep in view. A circle far larger than the poles' spread is cut off."""
+    reach = 4 * largest(abs(point) for point in points)
+    whole = [ring for ring in rings if ring.radius < reach]
+    return [acb(0), *points, *(ring.point(fmpq(k, 4)) for ring in whole for k in range(4))]
+
+
+def _scales(points: list[acb], frame: list[acb]) -> tuple[Scale, Scale]:
+    sizes = [abs(point) for point in points]
+    if not largest(sizes) > _STIFF * smallest(sizes):
+        scale = Linear(largest(abs(z) for z in frame).max(smallest(sizes)))
+        return scale, scale
+    across = Logarithmic([z.real for z in frame], smallest(z.real for z in points))
+    heights = [z.imag for z in points if not z.imag.is_zero()]
+    if largest(heights) > _STIFF * smallest(heights):
+        return across, Logarithmic([z.imag for z in frame], smallest(heights))
+    return across, Linear(largest(z.imag for z in frame).max(smallest(sizes)))
+
+
+def _draw_circles(ax: Axes, rings: list[Circle], across: Scale, up: Scale) -> None:
+    turns = [fmpq(k**3, 2 * 120**3) for k in range(-120, 121)]  # crowded where the poles are
+    for k, ring in enumerate(rings):
+        half = min(ring.length, _MOST_EIGENVALUES) // 2
+        own = [fmpq(j, ring.length) for j in range(-half, half + 1)]
+        for shares, label, look in (
+            (turns, "circle of a block", {"linewidth": 0.9}),
+            (own, "eigenvalue of a block", {"linestyle": "", "marker": "o", "markersize": 3}),
+        ):
+            points = [ring.point(share) for share in shares]
+            xs, ys = across.all(z.real for z in points), up.all(z.imag for z in points)
+            ax.plot(xs, ys, color=style.ORANGE, label=None if k else label, **look)
+
+
+def _fit(ax: Axes, frame: list[acb], across: Scale, up: Scale) -> None:
+    """Set the view. Linear axes get equal units, so that circles are round and angles true."""
+    corners = [(across(z.real), up(z.imag)) for z in frame]
+    ax.dataLim.update_from_data_xy(corners, ignore=True)
+    ax.margins(0.1)
+    if across is up:
+        ax.set_aspect("equal", adjustable="datalim")
+    ax.autoscale_view()
+    if across is not up and not any(y for _, y in corners):
+        ax.set_yticks([0])
+
+
+def _count_overlaps(ax: Axes, places: dict[Pole, list[acb]], across: Scale, up: Scale) -> None:
+    """Say so where one mark stands for a repeated pole, or hides other poles."""
+    ax.apply_aspect()
+    groups: list[tuple[tuple[float, float], list[tuple[Pole, acb]]]] = []
+    for pole, pair in places.items():
+        for z in pair:
+            spot = across(z.real), up(z.imag)
+            pixel = ax.transData.transform
+            near = (g for at, g in groups if dist(pixel(at), pixel(spot)) < ax.figure.dpi / 25)
+            if (group := next(near, None)) is None:
+                groups.append((spot, group := []))
+            group.append((pole, z))
+    labels = [(spot, text) for spot, group in groups if (text := _overlap(group))]
+    for k, (spot, text) in enumerate(labels[:_MOST_LABELS]):
+        offset = (0, 7) if k % 2 == 0 or len(text) < 4 else (0, -14)
+        ax.annotate(text, spot, offset, textcoords="offset points", ha="center", fontsize=8)
+
+
+def _overlap(group: list[tuple[Pole, acb]]) -> str:
+    times = [pole.multiplicity for pole, _ in group]
+    if len(group) == 1:
+        return f"×{times[0]}" if times[0] > 1 else ""
+    return f"{len(group)} poles" + (f", ×{sum(times)} in all" if max(times) > 1 else "")
+
+
+def _summary(parts: dict[Pole, str]) -> str:
+    kinds = set(parts.values())
+    if not kinds:
+        return "The density is 0, so there are no poles"
+    if "unstable" in kinds:
+        return "A pole is not left of the imaginary axis"
+    if "rival" in kinds:
+        return "The dominant eigenvalue condition fails"
+    first, *others = parts
+    pole = equals("−λ₁", first.ball().real if first.rational is None else first.rational)
+    gap = first.ball().real - others[0].ball().real if others else arb(0)
+    if others and 100 * gap < -first.ball().real:
+        return f"The real pole {pole} is dominant, by {style.number(gap, 2)}"
+    return f"The real pole {pole} is dominant"
