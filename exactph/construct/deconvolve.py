@@ -15,7 +15,7 @@ from exactph import limits
 from exactph.construct.choices import read_choice, short_above
 from exactph.construct.minimal import jordan_form
 from exactph.decide.conditions import decide, require_phase_type
-from exactph.decide.verdict import PHASE_TYPE
+from exactph.decide.verdict import PHASE_TYPE, UNDECIDED
 from exactph.distribution.me import ME
 from exactph.distribution.transform import Transform
 from exactph.errors import InputError, LimitExceeded
@@ -89,7 +89,12 @@ def _checked(minimal: ME, mu: fmpq) -> ME:
             f"{brief(dominant)}. Take a larger mu, or leave it out."
         )
     rest = _rest(minimal, mu)
-    if (verdict := decide(rest)).status != PHASE_TYPE:
+    if (verdict := decide(rest)).status == UNDECIDED:
+        raise LimitExceeded(
+            f"mu = {brief(mu)} could not be proved to work: with the Erlang factor split off, "
+            f"{verdict.explanation} Take another mu, or leave it out."
+        )
+    if verdict.status != PHASE_TYPE:
         raise InputError(
             f"mu = {brief(mu)} is too small: with the Erlang factor split off, "
             f"{verdict.explanation} Take a larger mu, or leave it out."

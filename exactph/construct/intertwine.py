@@ -19,40 +19,32 @@ from exactph.distribution.weights import peel
 from exactph.errors import LimitExceeded
 from exactph.exact.embedding import embed
 from exactph.exact.field import to_sympy
+from exactph.exact.folded import folded
 from exactph.exact.recurrences import Rows
 
 _SMALL_FIELD = 16
 
 
-class _Multiplier:
-    """A polynomial in the sparse matrix `rows`, which stands in for the derivative."""
+class _Column:
+    """A column, on which the sparse matrix `rows` acts as the derivative does on a function."""
 
-    def __init__(self, value: Rows, rows: Rows) -> None:
-        self.value, self.rows = value, rows
+    def __init__(self, entries: list[Any], rows: Rows) -> None:
+        self.entries, self.rows = [folded(entry) for entry in entries], rows
 
-    def start(self) -> Rows:
-        return self.value
+    def start(self) -> list[Any]:
+        return self.entries
 
-    def over(self, rate: Any) -> _Multiplier:
-        return _Multiplier([{j: v / rate for j, v in row.items()} for row in self.value], self.rows)
+    def over(self, rate: Any) -> _Column:
+        return _Column([entry / rate for entry in self.entries], self.rows)
 
-    def inflow(self, rate: Any) -> _Multiplier:
-        product: Rows = [{} for _ in self.rows]
-        for i, row in enumerate(self.rows):
-            for k, entry in {**row, i: row.get(i, 0) + rate}.items():
-                _add(product[i], self.value[k], entry)
-        return _Multiplier(product, self.rows)
+    def inflow(self, rate: Any) -> _Column:
+        shifted = ({**row, i: row.get(i, 0) + rate} for i, row in enumerate(self.rows))
+        products = [sum(v * self.entries[j] for j, v in row.items()) for row in shifted]
+        return _Column(products, self.rows)
 
-    def less(self, other: _Multiplier, rate: Any) -> _Multiplier:
-        value = [dict(row) for row in self.value]
-        for row, others in zip(value, other.value, strict=True):
-            _add(row, others, -rate)
-        return _Multiplier(value, self.rows)
-
-
-def _add(total: dict[int, Any], row: dict[int, Any], factor: Any) -> None:
-    for j, value in row.items():
-        total[j] = total.get(j, 0) + factor * value
+    def less(self, other: _Column, rate: Any) -> _Column:
+        pairs = zip(self.entries, other.entries, strict=True)
+        return _Column([entry - rate * taken for entry, taken in pairs], self.rows)
 
 
 def intertwiner(source: ME, chain: Chain) -> ImmutableMatrix:
@@ -66,15 +58,9 @@ def intertwiner(source: ME, chain: Chain) -> ImmutableMatrix:
             "Use weight(i) for one entry of the product with the weights."
         )
     rows, stages = _in_one_field(source.form.expressions()[1], chain)
-    column = [-sum(row.values()) for row in rows]
-    one = _Multiplier([{i: 1} for i in range(len(rows))], rows)
-    columns = []
+    flow, columns = _Column([-sum(row.values()) for row in rows], rows), []
     for phases in reversed(stages):
-        multipliers, flow = peel(one, phases)
-        *found, column = (
-            [sum(v * column[j] for j, v in row.items()) for row in matrix]
-            for matrix in [*multipliers, flow.value]
-        )
+        found, flow = peel(flow, phases)
         columns += found
     return ImmutableMatrix([[to_sympy(v) for v in found] for found in reversed(columns)]).T
 

@@ -136,19 +136,19 @@ def chain_proof(chain: Chain) -> dict[str, Any]:
         proof = {"kind": "blocks", "poles": poles_of(chain.transform)}
         if any(isinstance(stage, Loop) for stage in stages):
             stages = [stage.exact or stage for stage in stages]
-    written = [_stage(stage, chain.transform) for stage in stages]
+    written = [_stage(stage, chain.transform, proof["kind"] == "blocks") for stage in stages]
     if chain.prefix:
         return {**proof, "stages": written[:-1], "prefix": written[-1]}
     return {**proof, "stages": written}
 
 
-def _stage(stage: Stage, transform: Transform) -> dict[str, Any]:
+def _stage(stage: Stage, transform: Transform, exponents: bool) -> dict[str, Any]:
     if isinstance(stage, Block):
         return {"pole": transform.poles.index(stage.pole), "length": stage.length}
     if isinstance(stage, Loop):
         return {"rates": stage.rates, "returns": stage.returns}
     rate: Any = stage.rate
-    if isinstance(rate, fmpq) and rate.q == 1 and rate > 2**53:
+    if exponents and isinstance(rate, fmpq) and rate.q == 1 and rate > 2**53:
         rate = int(rate.p)
     feedback = {"feedback": stage.feedback} if stage.feedback != 0 else {}
     return {"length": stage.length, "rate": rate, **feedback}

@@ -16,11 +16,12 @@ import sympy
 from flint import arb, fmpq, fmpq_poly
 from sympy import Expr
 
-from exactph.distribution.closed import mirrored, residues
+from exactph.distribution.closed import residues
 from exactph.distribution.stages import Block, Loop, Phase, Run, Stage
 from exactph.distribution.transform import Transform
 from exactph.exact.exponential import Fractions, times_series
 from exactph.exact.field import Number, real_ball, to_sympy
+from exactph.exact.folded import folded
 from exactph.exact.poles import Pole
 from exactph.exact.polynomials import Poly, polynomial, power_mod, scaled
 
@@ -207,7 +208,7 @@ def formula_weights(
     transform: Transform, stages: Sequence[Run | Block], wanted: range
 ) -> Iterator[Expr]:
     """Yield weights, counted from the last, as sums of residues; no number field is needed."""
-    parts = {pole: residues(transform, pole) for pole in transform.poles}
+    parts = {pole: [*map(folded, residues(transform, pole))] for pole in transform.poles}
     passed = 0
     for stage in reversed(stages):
         rate, feedback = map(to_sympy, stage.numbers)
@@ -215,9 +216,9 @@ def formula_weights(
             terms = []
             for pole, part in parts.items():
                 term = times_series(part, _power_series(pole, rate, k, len(part)))[0]
-                terms += [term] if pole.is_real else [term, mirrored(term, pole)]
+                terms.append(term if pole.is_real else 2 * sympy.re(term, evaluate=False))
             flat = passed + k < transform.flatness
-            yield sympy.S.Zero if flat else sympy.Add(*terms) / (rate * (1 - feedback))
+            yield sympy.S.Zero if flat else folded(sympy.Add(*terms) / (rate * (1 - feedback)))
         passed += stage.length
         if passed >= wanted.stop:
             return
@@ -225,7 +226,7 @@ def formula_weights(
             series = _power_series(pole, rate, stage.length, len(part))
             series[0] -= feedback
             moved = times_series(part, [c / (1 - feedback) for c in series])
-            parts[pole] = moved[: max(0, len(part) - _times_in(stage, pole))]
+            parts[pole] = [*map(folded, moved[: max(0, len(part) - _times_in(stage, pole))])]
         parts = {pole: part for pole, part in parts.items() if part}
 
 

@@ -104,7 +104,7 @@ def root_of(atom: CRootOf | ComplexRoot) -> Root:
     if isinstance(atom, ComplexRoot):
         return atom.root
     polynomial = fmpz_poly([int(c) for c in reversed(atom.poly.all_coeffs())])
-    root = Root(Conjugates(polynomial), atom.index)
+    root = Root(_conjugates(tuple(map(int, polynomial.coeffs()))), atom.index)
     if root.is_real:  # both number the real roots first, ascending
         return root
     width = fmpq(1)

@@ -21,6 +21,7 @@ from exactph.exact.atoms import ComplexRoot, expression_of, root_of
 from exactph.exact.field import Algebraic, Number, NumberField, complex_ball, is_real, real_ball
 from exactph.exact.field import sign as sign_of
 from exactph.exact.field import to_sympy as as_expr
+from exactph.exact.folded import ClosedForm
 from exactph.exact.polynomials import evaluate, gcd, norm, polynomial
 from exactph.exact.roots import Root, cartesian_parts, identify, sums_of_roots
 
@@ -65,6 +66,8 @@ def standard(expr: Expr, most: int = limits.FIELD_DEGREE) -> Expr:
         return sympy.cos(turns * sympy.pi) + I * sympy.sin(turns * sympy.pi)
     if isinstance(expr, sympy.sec | sympy.csc) and (expr.args[0] / sympy.pi).is_Rational:
         return 1 / (sympy.cos if isinstance(expr, sympy.sec) else sympy.sin)(expr.args[0])
+    if isinstance(expr, ClosedForm):
+        return standard(expr.definition, most)
     if isinstance(expr, sympy.AlgebraicNumber):
         return standard(expr.as_expr(), most)
     if expr in (S.GoldenRatio, S.TribonacciConstant):

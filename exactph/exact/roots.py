@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from math import prod
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
-from exactph.exact.balls import Unresolved, precision, refine
+from exactph.exact.balls import Unresolved, midpoint, precision, refine
+
+_CLUSTERED = 5  # the least degree at which a cluster of roots costs time
 
 
 class Conjugates:
@@ -37,8 +40,7 @@ class Conjugates:
         with precision(bits):
             if self.degree <= 2:
                 return self._by_formula()
-            pairs: Any = self.polynomial.complex_roots()  # the stubs omit the multiplicities
-        fresh = [root for root, _ in pairs]
+            fresh = _complex_roots(self.polynomial)
         if not self._balls:
             return fresh
         matches = [[new for new in fresh if new.overlaps(old)] for old in self._balls]
@@ -60,6 +62,25 @@ class Conjugates:
     def roots(self) -> list[Root]:
         """Return every root."""
         return [Root(self, index) for index in range(self.degree)]
+
+
+def _complex_roots(polynomial: fmpz_poly) -> list[acb]:
+    """Isolate the roots. Those of a dense generator cluster far from 0, which slows FLINT down
+    by a factor of 60 at degree 200, so the origin is moved to their centre first."""
+    degree = polynomial.degree()
+    with precision(12):
+        centre = midpoint(arb(fmpq(-polynomial[degree - 1], degree * polynomial[degree])))
+    pairs: Any  # the stubs omit the multiplicities
+    if degree >= _CLUSTERED and abs(polynomial(centre)) * 2**degree < abs(polynomial[0]):
+        bits = ctx.prec
+        with precision(bits + 32):
+            pairs = fmpq_poly(polynomial)(fmpq_poly([centre, 1])).numer().complex_roots()
+            roots = [root + arb(centre) for root, _ in pairs]
+        apart = not any(a.overlaps(b) for a, b in combinations(roots, 2))
+        if apart and all(root.rel_accuracy_bits() >= bits for root in roots):
+            return roots
+    pairs = polynomial.complex_roots()
+    return [root for root, _ in pairs]
 
 
 @dataclass(frozen=True)
