@@ -23,7 +23,7 @@ from exactph.report.explain.document import Formula, Matrix, Node, Nodes, Paragr
 from exactph.report.explain.findings import bound_reason, constants_table, finding
 from exactph.report.explain.matrices import named_poles
 from exactph.report.explain.numbers import counted, equals, show
-from exactph.report.explain.render import mathematics
+from exactph.report.explain.render import displays
 
 _LINE = 100
 _NAMES = (r"\alpha", "A")
@@ -39,13 +39,13 @@ def latex(obj: object) -> str:
         lines = [line for node in _nodes(obj) for line in _lines(node)]
     except Exception:  # a notebook must not show a traceback in place of a value
         lines = [_words(re.sub("[^A-Za-z0-9]", " ", type(obj).__name__))]
-    body = r" \\[4pt] ".join(lines).replace("\n", " ")
+    body = r" \\[4pt] ".join(lines)
     return rf"$\displaystyle \begin{{array}}{{l}} {body} \end{{array}}$"
 
 
 def _lines(node: Node) -> list[str]:
     if isinstance(node, Formula | Matrix):
-        return [rf"\displaystyle {mathematics(node)}"]
+        return [rf"\displaystyle {display}" for display in displays(node)]
     if isinstance(node, Table):
         head, *rows = (" & ".join(map(_prose, row)) for row in node.rows)
         body = rf"{head} \\ \hline " + r" \\[2pt] ".join(rows)

@@ -76,7 +76,7 @@ def prefixed_pair(
     start = rf"{names[0]} = ({names[0]}_1, 0, \ldots, 0)"
     rate = parameters(chain.prefix)[0]
     yield listed(start, equals(f"{names[0]}_1", mass), equals(r"\mu", rate))
-    yield from matrix(names[1], excerpt(lead + 1, MOST_BLOCKS, entry))
+    yield matrix(names[1], excerpt(lead + 1, MOST_BLOCKS, entry))
     yield Paragraph(rf"The block ${rest[1]}$ stands after {counted(lead, 'phase')} of rate $\mu$.")
 
 
@@ -97,10 +97,10 @@ def chain_matrix(name: str, chain: Chain) -> Nodes:
     size = chain.order - chain.lead
     if size <= LARGEST:
         cells = _cells(stages)
-        yield from matrix(name, excerpt(size, size, lambda i, j: cells.get((i, j), ZERO)))
+        yield matrix(name, excerpt(size, size, lambda i, j: cells.get((i, j), ZERO)))
         yield _stage_table(stages)
         return
-    yield from matrix(name, excerpt(len(stages), MOST_BLOCKS, _block))
+    yield matrix(name, excerpt(len(stages), MOST_BLOCKS, _block))
     if len(stages) > 1:
         yield Paragraph("$E_j$ leads from the last phase of $F_j$ to the first of the next block.")
     yield _stage_table(stages)

@@ -11,11 +11,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exactph.report.explain.plain import plain
-
-WIDTH = 78
-"""The characters that a formula may take on a terminal. As much fits on a page."""
-
 
 @dataclass(frozen=True)
 class Heading:
@@ -45,20 +40,16 @@ class Formula:
     """Displayed mathematics. A line may end after any of the `pieces`."""
 
     def __init__(self, *pieces: str) -> None:
-        self.lines = [pieces[0]]
-        for piece in pieces[1:]:
-            if len(plain(joined := f"{self.lines[-1]} {piece}")) <= WIDTH:
-                self.lines[-1] = joined
-            else:
-                self.lines.append(piece.removeprefix(r"\qquad "))
+        self.pieces = pieces
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """A matrix of formulas, after a `label` such as "A ="."""
+    """A named matrix of formulas, which is not `exact` if one of them is rounded."""
 
-    label: str
+    name: str
     rows: Sequence[Sequence[str]]
+    exact: bool = True
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,10 @@ import sympy
 from exactph.distribution.forms import Explicit
 from exactph.distribution.transform import Transform
 from exactph.exact.recurrences import Rows
-from exactph.report.explain.document import WIDTH, Formula, Matrix, Nodes, Paragraph, listed, sample
+from exactph.report.explain.document import Formula, Matrix, Nodes, Paragraph, listed, sample
 from exactph.report.explain.entries import principal_parts
 from exactph.report.explain.functions import either, pole_formula, pole_name, pole_value
 from exactph.report.explain.numbers import Shown, counted, equals, relation, show
-from exactph.report.explain.plain import plain
 
 LARGEST = 12
 """The most rows of a matrix that is shown entry by entry."""
@@ -34,20 +33,10 @@ def vector(name: str, length: int, entry: Callable[[int], Shown], opening: str =
     return Formula(rf"{name} {relation(values)} {opening}\bigl({first}", *others)
 
 
-def matrix(name: str, grid: Grid) -> Nodes:
-    """Yield a matrix; one that is wider than a line, in groups of columns."""
-    widths = [2 + max(len(plain(v.tex)) for v in column) for column in zip(*grid, strict=True)]
-    cuts = [0]
-    if sum(widths) > WIDTH:
-        for j in range(1, len(widths)):
-            if sum(widths[cuts[-1] : j + 1]) > WIDTH - 14:
-                cuts.append(j)
-    for start, stop in pairwise([*cuts, len(widths)]):
-        part = [row[start:stop] for row in grid]
-        span = f"{start + 1} to {stop}" if stop > start + 1 else stop
-        label = rf"{name}\text{{, col. {span}}}" if len(cuts) > 1 else name
-        sign = relation(value for row in part for value in row)
-        yield Matrix(f"{label} {sign}", [[value.tex for value in row] for row in part])
+def matrix(name: str, grid: Grid) -> Matrix:
+    """Return a matrix of these entries."""
+    exact = all(value.exact for row in grid for value in row)
+    return Matrix(name, [[value.tex for value in row] for row in grid], exact)
 
 
 def excerpt(size: int, most: int, entry: Callable[[int, int], Shown]) -> Grid:
@@ -71,7 +60,7 @@ def explicit_pair(names: tuple[str, str], form: Explicit) -> Nodes:
     name, size = names[1], form.order
     yield vector(names[0], size, lambda k: show(form.alpha[k]))
     if size <= LARGEST:
-        yield from matrix(name, excerpt(size, size, entry))
+        yield matrix(name, excerpt(size, size, entry))
         return
     starts = _block_starts(form.rows)
     entries = counted(sum(map(len, form.rows)), "nonzero entry", "nonzero entries")
@@ -81,10 +70,10 @@ def explicit_pair(names: tuple[str, str], form: Explicit) -> Nodes:
             f"{facts}. It is block triangular, with {len(starts)} blocks on the diagonal. Each is "
             r"shown by its size, and $\ast$ marks another block that is not zero."
         )
-        yield from matrix(name, _block_pattern(form.rows, starts))
+        yield matrix(name, _block_pattern(form.rows, starts))
     else:
         yield Paragraph(f"{facts}{_band(form.rows)}. These are its corners.")
-        yield from matrix(name, excerpt(size, 7, entry))
+        yield matrix(name, excerpt(size, 7, entry))
 
 
 def _band(rows: Rows) -> str:
@@ -149,7 +138,7 @@ def _jordan_matrix(name: str, blocks: list[tuple[str, int]]) -> Nodes:
         return Shown(diagonal[i] if i == j else "1" if inside else "0")
 
     if len(diagonal) <= LARGEST:
-        yield from matrix(name, excerpt(len(diagonal), LARGEST, entry))
+        yield matrix(name, excerpt(len(diagonal), LARGEST, entry))
         return
     parts = [Shown(f"J_{{{size}}}({pole})") for pole, size in blocks]
     yield vector(name, len(parts), parts.__getitem__, opening=r"\mathrm{diag}")

@@ -6,7 +6,6 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from exactph.report.explain.document import (
-    WIDTH,
     Formula,
     Heading,
     Matrix,
@@ -17,6 +16,7 @@ from exactph.report.explain.document import (
     inline,
 )
 from exactph.report.explain.escape import for_latex, for_markdown, for_terminal
+from exactph.report.explain.layout import WIDTH, column_groups, in_print, lines_of, on_terminal
 from exactph.report.explain.plain import plain
 
 _LINE = WIDTH + 10
@@ -53,15 +53,19 @@ def as_latex(document: Iterable[Node]) -> str:
     return "".join([*parts, "\n\n\\end{document}\n"])
 
 
-def mathematics(node: Formula | Matrix) -> str:
-    """Return a display in LaTeX that MathJax and KaTeX read as well, without delimiters."""
+def displays(node: Formula | Matrix) -> list[str]:
+    """Return LaTeX that MathJax and KaTeX read as well, without delimiters or line ends."""
     if isinstance(node, Matrix):
-        body = " \\\\[3pt]\n".join(" & ".join(row) for row in node.rows)
-        opening = rf"\begin{{array}}{{{'c' * len(node.rows[0])}}}"
-        return f"{node.label} \\left({opening}\n{body}\n\\end{{array}}\\right)"
-    if len(node.lines) == 1:
-        return node.lines[0]
-    return "\\begin{aligned}\n& " + " \\\\\n& \\qquad ".join(node.lines) + "\n\\end{aligned}"
+        return [f"{label} {_array(rows)}" for label, rows in column_groups(node, in_print)]
+    first, *others = lines_of(node, in_print)
+    body = "".join(rf" \\ & \qquad {line}" for line in others)
+    return [rf"\begin{{aligned}} & {first}{body} \end{{aligned}}" if others else first]
+
+
+def _array(rows: Sequence[Sequence[str]]) -> str:
+    tall = any(r"\frac" in entry for row in rows for entry in row)
+    body = (r" \\[3pt] " if tall else r" \\ ").join(" & ".join(row) for row in rows)
+    return rf"\left(\begin{{array}}{{{'c' * len(rows[0])}}} {body} \end{{array}}\right)"
 
 
 def _text(node: Node) -> list[str]:
@@ -73,9 +77,11 @@ def _text(node: Node) -> list[str]:
         case Quote(text, lead):
             return _wrapped(f"{lead}: {for_terminal(text)}")
         case Formula():
-            return [" " * (8 if k else 4) + plain(line) for k, line in enumerate(node.lines)]
+            first, *others = map(plain, lines_of(node, on_terminal))
+            return [f"    {first}", *(f"        {line}" for line in others)]
         case Matrix():
-            return _text_matrix(node)
+            groups = column_groups(node, on_terminal)
+            return [line for group in groups for line in ("", *_text_matrix(*group))][1:]
         case Table(rows):
             cells = [[_text_prose(cell) for cell in row] for row in rows]
             rule = ["-" * max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -96,10 +102,10 @@ def _wrapped(text: str) -> list[str]:
     return [line.replace(_TIE, " ") for line in textwrap.wrap(text, _LINE, break_on_hyphens=False)]
 
 
-def _text_matrix(matrix: Matrix) -> list[str]:
-    cells = [list(map(plain, row)) for row in matrix.rows]
+def _text_matrix(label: str, rows: Sequence[Sequence[str]]) -> list[str]:
+    cells = [list(map(plain, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    label, middle = plain(matrix.label), (len(cells) - 1) // 2
+    label, middle = plain(label), (len(cells) - 1) // 2
     return [
         f"    {label if k == middle else ' ' * len(label)} "
         f"[ {'  '.join(map(str.rjust, row, widths))} ]"
@@ -115,8 +121,8 @@ def _markdown(node: Node) -> str:
             return f"**{lead}.** " * bool(lead) + text
         case Quote(text, lead):
             return f"**{lead}:** {for_markdown(text)}"
-        case Formula() | Matrix():  # a line that begins with "- " would start a list
-            return "$$\n" + mathematics(node).replace("\n", " ") + "\n$$"
+        case Formula() | Matrix():
+            return "\n\n".join(f"$$\n{display}\n$$" for display in displays(node))
         case Table(rows):
             lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
             return "\n".join(f"| {' | '.join(line)} |" for line in lines)
@@ -131,7 +137,7 @@ def _latex(node: Node) -> str:
         case Quote(text, lead):
             return rf"{{\raggedright\textbf{{{lead}:}} {for_latex(for_terminal(text))}\par}}"
         case Formula() | Matrix():
-            return rf"\[\fit{{$\displaystyle {mathematics(node)}$}}\]"
+            return "\n".join(rf"\[\fit{{$\displaystyle {d}$}}\]" for d in displays(node))
         case Table(rows):
             return rf"\[\renewcommand{{\arraystretch}}{{1.35}}\fit{{{_tabular(rows)}}}\]"
 
