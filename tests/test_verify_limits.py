@@ -12,7 +12,8 @@ import pytest
 
 from exactph import InputError, LimitExceeded, limits
 from exactph.verify import rational
-from exactph.verify.check import read, verify
+from exactph.verify.check import verify
+from exactph.verify.reading import read
 
 SCRIPT = Path(rational.__file__)
 STAGES = [{"length": 1, "rate": "1"}, {"length": 1, "rate": "2"}]
@@ -84,7 +85,7 @@ def test_a_dict_its_text_and_its_file_are_the_same_certificate(tmp_path):
         (GOOD | {"input": {"alpha": [1], "A": {"order": 10**15, "entries": []}}}, "not in"),
         (with_stages([{"length": 10**15, "rate": 1}], 10**15), "limit"),
         (with_stages([{"length": 150_000, "rate": 1}] * 1000, 2), "limit"),
-        (with_stages(STAGES, "2e99999999999"), "not in"),
+        (with_stages(STAGES, "2e99999999999"), "limit"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
 )

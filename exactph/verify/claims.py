@@ -1,4 +1,4 @@
-"""The proofs of verdicts and of bounds that need the poles. Each runs at one precision."""
+"""The proofs of verdicts and of bounds."""
 
 from typing import Any
 
@@ -13,8 +13,15 @@ from exactph.verify.reading import within
 from exactph.verify.transform import Pole, Transform
 
 
+def check_variance(transform: Transform, order: int) -> None:
+    """Given X > 0, (order - 1) * variance < mean^2."""
+    mass, first, second = transform.series(3)  # the moments are -first and 2 * second
+    margin = first * first * order - 2 * second * mass * (order - 1)
+    need(transform.field.sign(margin) > 0, "the variance does not need that many phases")
+
+
 class Claims:
-    """One method for each kind of proof, with the proof's other keys as its arguments."""
+    """The proofs that list the poles, at one precision. A method's arguments are a proof's keys."""
 
     def __init__(self, transform: Transform, at: Intervals, listed: Any, order: int) -> None:
         self.transform, self.field, self.at, self.order = transform, transform.field, at, order
@@ -33,9 +40,11 @@ class Claims:
             self._not_left_of(pole, None, "the pole is unstable")
 
     def mass(self, listed: Any) -> None:
-        """The input is stable, and its mass is as listed."""
+        """The input is stable, and its mass is as listed and not right."""
         self._stable()
-        need(self.field.number(listed) == self.transform.mass(), "the listed mass is wrong")
+        mass = self.transform.mass()
+        need(self.field.number(listed) == mass, "the listed mass is not that of the input")
+        need(not self.field.mass_is_right(mass), "the mass is right")
 
     def negative(self, x: Any) -> None:
         """The input is stable, and its density is negative at `x`."""
@@ -92,6 +101,7 @@ class Claims:
         """A pole lies outside the sector that a chain of order - 1 phases can reach."""
         decay, pole = self._decay(), self._pole(index).place
         need(self.order >= 3, "the angle of a pole proves no bound below 3")
+        need(self.at.is_complex(pole), "the pole that is to need a cycle is real")
         point = self.at.turn(self.at.pi / (self.order - 1))
         margin = pole.imag * point.imag - (-pole.real - decay) * point.real
         prove_positive(margin, "the pole's angle needs that many phases")

@@ -22,8 +22,8 @@ def fields(value: Any, keys: str, optional: str = "") -> list[Any]:
     return [value[key] for key in keys.split()]
 
 
-def items(value: Any, size: int | None = None) -> list[Any]:
-    need(type(value) is list and size in (None, len(value)), "no list of right size", SyntaxError)
+def items(value: Any, n: int | None = None) -> list[Any]:
+    need(type(value) is list and n in (None, len(value)), "no list, or wrong length", SyntaxError)
     return value
 
 
@@ -71,15 +71,15 @@ class Checker:
         for i, j, v in ((i, *e) for i, row in enumerate(self.rows) for e in row.items() if e[1]):
             need(i == j or self.sign(v) > 0, "A is negative off its diagonal")
             sources.setdefault(j, []).append(i)
-        for j in leaving:
-            leaving += sources.pop(j, [])
+        leaving.extend(i for j in leaving for i in sources.pop(j, []))  # it grows as it is read
         need(len(set(leaving)) == len(self.rows), "a state cannot reach the exit")
 
     def numerator(self, D: list[Fraction]) -> list[Fraction]:
         """Horner's rule for D(A)(-A1). Seen through alpha it gives N, and then only zeros."""
-        rows, vector, seen = [(r, *self.integers(r.values())) for r in self.rows], self.exits, []
-        for c in D[-2::-1] + [0] * len(rows):
-            v, scale = self.integers(vector)
+        rows, vector = [(r, *self.integers(r.values())) for r in self.rows], self.exits
+        rest, seen = D[:-1], list[Fraction]()
+        while rest or (any(vector) and len(seen) < len(D) - 1 + len(rows)):
+            c, (v, scale) = rest.pop() if rest else 0, self.integers(vector)
             self.spend([scale + max(map(abs, v))], (x for _, e, _ in rows for x in e))
             seen.append(self.fold(add, map(mul, self.alpha, vector)))
             image = [Fraction(sum(map(mul, e, (v[j] for j in r))), q * scale) for r, e, q in rows]
@@ -126,14 +126,14 @@ class Checker:
         need(count(version, 1, 1) and kind == "representation", "the claim is no representation")
         self.read(given)
         if proof == {"kind": "given"}:
-            need(count(order, 1, 10**6) == len(self.alpha), "the order is not that of the input")
+            need(count(order, 1, 10**18) == len(self.alpha), "the order is not that of the input")
             return self.markovian()
-        kind, D, stages = fields(proof, "kind denominator stages", "prefix")
+        kind, D, stages = fields(proof, "kind denominator stages", "prefix poles")
         D = [*map(self.number, items(D))]
         need(kind == "chain" and D[1:] and D[0] and D[-1] == 1, "no chain with a monic denominator")
         prefix = self.phases(proof["prefix"]) if "prefix" in proof else []
         phases = [phase for stage in items(stages) for phase in self.phases(stage)] + prefix
-        need(count(order, 1, 10**6) == len(phases), "the lengths do not add up to the order")
+        need(count(order, 1, 10**18) == len(phases), "the lengths do not add up to the order")
         need(self.mass_is_right((N := self.numerator(D))[0] / D[0]), "the mass is not right")
         self.peel(self.integers(N)[0], self.integers(D)[0], phases, len(phases) - len(prefix))
 

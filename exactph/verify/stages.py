@@ -20,20 +20,26 @@ from exactph.verify.intervals import (
 )
 from exactph.verify.positivity import Term, prove_on_range
 from exactph.verify.rational import count, fields, items, need
-from exactph.verify.reading import within, words
+from exactph.verify.reading import expect, within, words
 from exactph.verify.transform import Pole, Transform
 
 _WEIGHTS = "every weight is positive"
 
 
+def check_denominator(transform: Transform, listed: Any) -> None:
+    """Hold a chain's denominator to what the rational checker asks of it."""
+    field = transform.field
+    D = [field.number(c) for c in items(listed)]
+    need(D[1:] and D[0] and D[-1] == field.domain.one, "the denominator is not monic, or 0 at 0")
+    common = field.gcd(field.polynomial(D), transform.D)
+    need(common == transform.D, "the denominator does not fit the input's transform")
+
+
 def check_chain(transform: Transform, proof: Any, order: int) -> None:
     """Peel the stages off N/D in exact arithmetic."""
     field, N = transform.field, transform.N
-    _, denominator, stages = fields(proof, "kind denominator stages", "prefix")
-    listed = field.polynomial([field.number(c) for c in items(denominator)])
-    need(listed == transform.D, "the denominator is not that of the input's transform")
     prefix = field.phases(proof["prefix"]) if "prefix" in proof else []
-    phases = [phase for stage in items(stages) for phase in field.phases(stage)]
+    phases = [phase for stage in items(proof["stages"]) for phase in field.phases(stage)]
     need(len(phases + prefix) == order, "the lengths do not add up to the order")
     need(len(prefix) <= transform.flatness, "the prefix is longer than the density is flat")
     for peeled, rest in enumerate(_peeled(field, phases + prefix, N, transform.D)):
@@ -69,13 +75,17 @@ class _Stage:
 
 
 class Blocks:
-    """The stages of a proof of kind `blocks`, to be checked at any precision."""
+    """The stages of a proof that lists the poles, to be checked at any precision."""
 
     def __init__(self, transform: Transform, proof: Any, order: int) -> None:
         self.transform, self.field = transform, transform.field
-        _, self.listed, stages = fields(proof, "kind poles stages", "prefix")
-        prefix = [proof["prefix"]] if "prefix" in proof else []
-        self.stages = [self._read(stage) for stage in items(stages) + prefix]
+        self.listed, prefix = items(proof["poles"]), [proof["prefix"]] if "prefix" in proof else []
+        self.stages = [self._read(stage) for stage in items(proof["stages"]) + prefix]
+        exact = all(stage.pole is None for stage in self.stages)
+        expect(exact or proof["kind"] == "blocks", "a stage of a chain names a pole")
+        if prefix and (k := self.stages[-1].pole) is not None:
+            imaginary = fields(self.listed[k], "re im multiplicity")[1]
+            need(not self.field.rational(imaginary), "the pole of the prefix is not real")
         need(sum(s.length for s in self.stages) == order, "the lengths do not add up to the order")
         flat = not prefix or self.stages[-1].length <= transform.flatness
         need(flat, "the prefix is longer than the density is flat")
@@ -84,7 +94,7 @@ class Blocks:
         field = self.field
         if type(stage) is dict and "pole" in stage:
             k, length = fields(stage, "pole length")
-            return _Stage(field.long_count(length), count(k, 0, len(items(self.listed)) - 1))
+            return _Stage(field.long_count(length), count(k, 0, len(self.listed) - 1))
         if type(stage) is dict and "rates" in stage:
             phases = field.phases(stage)
             return _Stage(len(phases), phases=phases)
