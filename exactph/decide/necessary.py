@@ -25,6 +25,7 @@ from exactph.exact.poles import Pole, Spectrum
 from exactph.exact.recurrences import Rows, resolvent
 
 _ROUNDS = 30
+_SHOWN = 10
 
 
 class CommunicatingClass:
@@ -64,7 +65,8 @@ class CommunicatingClass:
         return -min(rate.lower() for rate in rates).union(max(rate.upper() for rate in rates))
 
     def __repr__(self) -> str:
-        return f"<communicating class of the states {self.states}>"
+        shown = ", ".join(map(str, self.states[:_SHOWN])) + ", …" * (len(self.states) > _SHOWN)
+        return f"<communicating class of the states {shown}>"
 
 
 def without_redundant_states(distribution: ME) -> PH:

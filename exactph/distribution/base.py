@@ -12,11 +12,12 @@ from sympy import Expr
 
 import exactph.exact.pickling  # noqa: F401
 from exactph import limits
-from exactph.distribution.elimination import Elimination
+from exactph.distribution import elimination
 from exactph.distribution.forms import Explicit, Form
 from exactph.distribution.realization import realization
 from exactph.distribution.transform import Transform
 from exactph.errors import InputError, LimitExceeded
+from exactph.exact.brief import brief
 from exactph.exact.field import Number, sign, to_sympy
 from exactph.exact.poles import compare_real_part
 from exactph.exact.recurrences import resolvent
@@ -25,10 +26,15 @@ MASS_REMEDIES = (
     "If it was rounded, pass --normalize (normalize=True). If a mass below 1 leaves the rest at "
     "zero, pass --atom-at-zero (atom_at_zero=True)."
 )
+_INTERNAL = frozenset({"form", "given", "has_right_mass", "mass", "transform"})
 
 
 class Distribution:
-    """The state of an `ME`, for the modules that compute with one."""
+    """The state of an `ME`.
+
+    `form`, `transform`, `given`, `mass` and `has_right_mass` are for the package's own modules.
+    They hold FLINT's numbers, are left out of `dir`, and may change with any release.
+    """
 
     form: Form
     notes: list[str]
@@ -49,6 +55,9 @@ class Distribution:
             new.transform = transform
         return new
 
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in _INTERNAL]
+
     @cached_property
     def transform(self) -> Transform:
         """The density's transform in lowest terms. Internal: use `laplace`."""
@@ -60,19 +69,11 @@ class Distribution:
         """The pair that certificates name as their input. Internal."""
         return self.form if isinstance(self.form, Explicit) else realization(self.transform)
 
-    @cached_property
-    def compact(self) -> Explicit:
-        """A pair in one number field that has this density, without any long tail. Internal."""
-        known = "transform" in self.__dict__ and not isinstance(self.form, Explicit)
-        return realization(self.transform) if known else self.form.equivalent()
-
     @property
     def mass(self) -> Number:
         """The density's integral, if it converges. Internal: use `atom` or `laplace(0)`."""
-        if isinstance(self.form, Explicit) and self.form.is_markovian:
-            return sum(self.form.alpha, fmpq(0))
-        if self.form.is_markovian and "transform" not in self.__dict__:
-            return sum(self.compact.alpha, fmpq(0))
+        if self.form.is_markovian and (isinstance(self.form, Explicit) or not has_transform(self)):
+            return sum(self.form.equivalent().alpha, fmpq(0))
         return self.transform.mass
 
     @property
@@ -97,6 +98,18 @@ class Distribution:
         return self.transform.degree
 
 
+def has_transform(distribution: Distribution) -> bool:
+    """Return whether the transform is at hand already."""
+    return "transform" in distribution.__dict__
+
+
+def compact(distribution: Distribution) -> Explicit:
+    """Return a pair in one number field that has this density, without any long tail."""
+    if has_transform(distribution) and not isinstance(distribution.form, Explicit):
+        return realization(distribution.transform)
+    return distribution.form.equivalent()
+
+
 def is_stable(distribution: Distribution) -> bool:
     """Return whether the density dies out."""
     return distribution.form.is_markovian or all(
@@ -112,16 +125,15 @@ def check_probability(distribution: Distribution) -> None:
             "density does not die out. decide names that pole."
         )
     if not distribution.has_right_mass:
-        with_digits = to_sympy(distribution.mass)
-        short = not isinstance(distribution.mass, fmpq) or distribution.mass.height_bits() < 200
-        mass = with_digits if short else f"about {with_digits.evalf(20)}"
-        raise InputError(f"this is no distribution: its mass is {mass}, not 1. {MASS_REMEDIES}")
+        mass = distribution.mass
+        remedies = f" {MASS_REMEDIES}" if sign(mass) > 0 else ""
+        raise InputError(f"this is no distribution: its mass is {brief(mass)}, not 1.{remedies}")
 
 
 def large_chain(distribution: Distribution) -> Explicit | None:
     """Return the Markov chain, if it is too large for its transform to be cheap."""
     form = distribution.form
-    if "transform" not in distribution.__dict__ and distribution.compact.order > limits.DEGREE:
+    if not has_transform(distribution) and compact(distribution).order > limits.DEGREE:
         with suppress(LimitExceeded):
             form = form.explicit()
     large = form.order > limits.TRANSFORM_ORDER
@@ -130,11 +142,18 @@ def large_chain(distribution: Distribution) -> Explicit | None:
 
 def exact_moment(distribution: Distribution, k: int) -> Number:
     """Return the density's moment of order k."""
-    chain = large_chain(distribution)
-    if chain is not None and "transform" not in distribution.__dict__:
+    if not has_transform(distribution) and (chain := large_chain(distribution)) is not None:
         try:
-            return Elimination(chain).moments(k + 1)[-1]
+            return elimination.exact_moment(chain, k)
         except LimitExceeded:
             if chain.order > limits.DEGREE:
                 raise
-    return distribution.transform.moments(k + 1)[-1]
+    return distribution.transform.moment(k)
+
+
+def exact_laplace(distribution: Distribution, s: Number | Expr) -> Number:
+    """Return the density's transform at an algebraic number."""
+    chain = None if has_transform(distribution) else large_chain(distribution)
+    if chain is not None and isinstance(s, fmpq) and s >= 0:
+        return elimination.exact_laplace(chain, s)
+    return distribution.transform.at(s)

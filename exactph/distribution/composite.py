@@ -11,13 +11,17 @@ from flint import arb, fmpq
 from sympy import Expr
 
 from exactph import limits
-from exactph.distribution.base import Distribution
+from exactph.distribution.base import Distribution, compact
 from exactph.distribution.chain import Chain
 from exactph.distribution.forms import Entries, Explicit, Form, mapped, sharp
-from exactph.distribution.operations import Operation, Parts, Start, nonzero
+from exactph.distribution.operations import Operation, Parts, Scaling, Start, nonzero
+from exactph.distribution.stages import Block, Loop, Run
+from exactph.distribution.transform import Transform
 from exactph.errors import LimitExceeded
 from exactph.exact.balls import Unresolved, refine
 from exactph.exact.field import Number, real_ball, to_sympy
+from exactph.exact.poles import Pole
+from exactph.exact.polynomials import polynomial
 
 _SHORT = 20  # a chain of fractions with no more phases beyond its degree is written out at once
 
@@ -26,10 +30,43 @@ def combine(
     operation: Operation, x: Distribution, y: Distribution, c: Number, markovian: bool
 ) -> Form:
     """Return the form of the result. If `markovian`, it is made of the operands' own phases."""
+    if (
+        markovian
+        and isinstance(operation, Scaling)
+        and isinstance(x.form, Chain)
+        and isinstance(c, fmpq)
+    ):
+        return _scaled_chain(x.form, c)
     first, second = _at_hand(x), _at_hand(y)
     if markovian and (first is None or second is None):
         return Composite(operation, x, y, c)
-    return _exactly(operation, first or x.compact, second or y.compact, (1 - x.mass, 1 - y.mass, c))
+    return _exactly(
+        operation, first or compact(x), second or compact(y), (1 - x.mass, 1 - y.mass, c)
+    )
+
+
+def _scaled_chain(chain: Chain, c: fmpq) -> Chain:
+    """Return the chain of c·X. It has the same weights, so their proof holds for it too."""
+    old = chain.transform
+    polys = (enumerate(p.coeffs()) for p in (old.numerator, old.denominator))
+    transform = Transform(*(polynomial(v / c ** (old.degree - k) for k, v in p) for p in polys))
+
+    def image(pole: Pole) -> Pole:
+        near = [new for new in transform.poles if (new.ball() * c).overlaps(pole.ball())]
+        if len(near) != 1:
+            raise Unresolved("which pole a scaled pole is")
+        return near[0]
+
+    def slowed(stage: Any) -> Any:
+        if isinstance(stage, Block):
+            return Block(refine(lambda: image(stage.pole), old.spectrum.bits), stage.length)
+        if isinstance(stage, Loop):
+            return stage.with_numbers([rate / c for rate in stage.numbers])
+        return Run(stage.length, stage.rate / c, stage.feedback)
+
+    scaled = Chain(transform, [*map(slowed, chain.stages)], chain.prefix and slowed(chain.prefix))
+    scaled.proof = chain.proof
+    return scaled
 
 
 def _at_hand(distribution: Distribution) -> Explicit | None:
@@ -80,7 +117,7 @@ class Composite(Form):
         self._operation, self._operands, self._c = operation, (x, y), c
         self._numbers = 1 - x.mass, 1 - y.mass, c
         self.order = operation.order(x.order, y.order)
-        self._equivalent = _exactly(operation, x.compact, y.compact, self._numbers)
+        self._equivalent = _exactly(operation, compact(x), compact(y), self._numbers)
 
     @property
     def is_markovian(self) -> bool:
@@ -94,8 +131,15 @@ class Composite(Form):
 
     @cached_property
     def _explicit(self) -> Explicit:
-        x, y = (operand.form.explicit() for operand in self._operands)
-        return _exactly(self._operation, x, y, self._numbers)
+        try:
+            x, y = (operand.form.explicit() for operand in self._operands)
+            return _exactly(self._operation, x, y, self._numbers)
+        except LimitExceeded as error:
+            raise LimitExceeded(
+                "this result of an operation is too long, or its entries too irrational, to be "
+                'written out or certified. to_ph(result, method="monocyclic") gives another '
+                "representation of it, which has a certificate."
+            ) from error
 
     def weight(self, index: int) -> Expr:
         x, y = (Start(d.order, d.form.weight, d.atom) for d in self._operands)

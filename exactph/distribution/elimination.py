@@ -8,21 +8,26 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from heapq import heapify, heappop, heappush
-from typing import Any
+from operator import mul
+from typing import Any, TypeAlias
 
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from exactph import limits
 from exactph.distribution.forms import Explicit
 from exactph.errors import LimitExceeded
-from exactph.exact.field import Number, height_bits
+from exactph.exact.field import Number, height_bits, real_ball
+from exactph.exact.matrices import dot
+
+Solve: TypeAlias = Callable[[list[Any]], list[Any]]  # from a column to (−A)⁻¹·column
+
+_FEW_SOLVES = 20
 
 
 class Elimination:
     """The factors of −A: exact, or in balls if `read` makes the entries so."""
 
     def __init__(self, chain: Explicit, read: Callable[[Number], Any] = lambda v: v) -> None:
-        self._alpha = {i: read(weight) for i, weight in enumerate(chain.alpha) if weight != 0}
         self._exits = [read(rate) for rate in chain.exits]
         self._rows = [
             {j: read(rate) for j, rate in row.items() if j != i} for i, row in enumerate(chain.rows)
@@ -32,12 +37,14 @@ class Elimination:
             for j in row:
                 self._sources[j].add(i)
         self._steps: dict[int, tuple[Any, list[tuple[int, Any]]]] = {}  # pivot and multipliers
-        self._one, self._work = read(fmpq(1)), 0
+        self._work = 0
         pending = [(self._fill(i), i) for i in range(chain.order)]
         heapify(pending)
         while pending:
             fill, state = heappop(pending)
             if state not in self._steps and fill == self._fill(state):
+                # This is the cheapest state, and a full block of r states costs r³/3.
+                _check(self._work + fill * (chain.order - len(self._steps)) // 3)
                 for neighbour in self._remove(state):
                     heappush(pending, (self._fill(neighbour), neighbour))
 
@@ -64,14 +71,9 @@ class Elimination:
         return self._sources[state] | row.keys()
 
     def _spend(self, operations: int, typical: Any) -> None:
-        self._work += operations * (
-            1 if isinstance(typical, arb) else 1 + height_bits(typical) // 200
-        )
-        if self._work > limits.ELIMINATION_STEPS:
-            raise LimitExceeded(
-                f"solving for the moments of this chain passes the limit of "
-                f"{limits.ELIMINATION_STEPS} steps. mean() and var() give floats."
-            )
+        words = 1 if isinstance(typical, arb) else 1 + height_bits(typical) // 200
+        self._work += operations * words
+        _check(self._work)
 
     def solve(self, column: list[Any]) -> list[Any]:
         """Return (−A)⁻¹·column."""
@@ -86,11 +88,55 @@ class Elimination:
             self._spend(len(self._rows[state]) + 1, column[state])
         return column
 
-    def moments(self, count: int) -> list[Any]:
-        """Return m₀, m₁, …, where mₖ = k!·α·(−A)⁻ᵏ·1."""
-        column, moments = [self._one] * len(self._rows), []
-        for k in range(count):
-            if k:
-                column = [k * value for value in self.solve(column)]
-            moments.append(sum(weight * column[i] for i, weight in self._alpha.items()))
-        return moments
+
+def _check(work: int) -> None:
+    if work > limits.ELIMINATION_STEPS:
+        raise LimitExceeded(
+            f"solving the equations of this chain passes the limit of {limits.ELIMINATION_STEPS} "
+            "steps. mean() and var() give floats."
+        )
+
+
+def _is_dense(chain: Explicit) -> bool:
+    """Return whether FLINT's dense solvers are the quicker way."""
+    return chain.order <= limits.DENSE_ORDER and sum(map(len, chain.rows)) > 10 * chain.order
+
+
+def _exact_solver(chain: Explicit, solves: int) -> Solve:
+    if solves > _FEW_SOLVES or not (_is_dense(chain) and chain.is_rational):
+        return Elimination(chain).solve
+    entries: Any = chain.dense()
+    matrix = -fmpq_mat(entries)
+    return lambda column: matrix.solve(fmpq_mat(len(column), 1, column), "dixon").entries()
+
+
+def _ball_solver(chain: Explicit) -> Solve:
+    if not _is_dense(chain):
+        return Elimination(chain, real_ball).solve
+    matrix = arb_mat([[-real_ball(value) for value in row] for row in chain.dense()])
+    return lambda column: matrix.solve(arb_mat(len(column), 1, column), nonstop=True).entries()
+
+
+def exact_moment(chain: Explicit, k: int) -> Number:
+    """Return k!·α·(−A)⁻ᵏ·1."""
+    column: list[Number] = [fmpq(1)] * chain.order
+    if k:
+        solve = _exact_solver(chain, k)
+        for factor in range(1, k + 1):
+            column = [factor * value for value in solve(column)]
+    return dot(chain.alpha, column)
+
+
+def exact_laplace(chain: Explicit, s: fmpq) -> Number:
+    """Return α·(sI − A)⁻¹·(−A·1) for s ≥ 0, where A − sI is a chain too."""
+    killed = Explicit(chain.alpha, [row | {i: row[i] - s} for i, row in enumerate(chain.rows)])
+    return dot(chain.alpha, _exact_solver(killed, 1)(chain.exits))
+
+
+def two_moments(chain: Explicit) -> tuple[arb, arb]:
+    """Return the first two moments in balls at the working precision."""
+    solve = _ball_solver(chain)
+    times = solve([arb(1)] * chain.order)
+    alpha = [real_ball(weight) for weight in chain.alpha]
+    first, second = (sum(map(mul, alpha, column), arb(0)) for column in (times, solve(times)))
+    return first, 2 * second

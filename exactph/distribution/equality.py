@@ -10,7 +10,7 @@ from itertools import islice
 from flint import fmpq
 
 from exactph import limits
-from exactph.distribution.base import Distribution, exact_moment
+from exactph.distribution.base import Distribution, compact, exact_moment, has_transform
 from exactph.distribution.forms import Explicit
 from exactph.distribution.transform import Transform
 from exactph.errors import LimitExceeded
@@ -29,9 +29,9 @@ def identity(number: Number) -> Hashable:
 
 def fingerprint(distribution: Distribution) -> Hashable:
     """Return the density's first derivatives at 0, which need no transform."""
-    if "transform" in distribution.__dict__:
+    if has_transform(distribution):
         return tuple(map(identity, distribution.transform.derivatives(_HASHED)))
-    return tuple(map(identity, islice(_derivatives(distribution.compact), _HASHED)))
+    return tuple(map(identity, islice(_derivatives(compact(distribution)), _HASHED)))
 
 
 def equal(first: Distribution, second: Distribution) -> bool:
@@ -45,9 +45,7 @@ def equal(first: Distribution, second: Distribution) -> bool:
 
 def _same_density(first: Distribution, second: Distribution) -> bool:
     pair = first, second
-    if any(
-        "transform" not in d.__dict__ and d.compact.order > limits.TRANSFORM_ORDER for d in pair
-    ):
+    if any(not has_transform(d) and compact(d).order > limits.TRANSFORM_ORDER for d in pair):
         with suppress(LimitExceeded):
             if (answer := _without_transforms(first, second)) is not None:
                 return answer
@@ -63,7 +61,7 @@ def _same_transform(first: Transform, second: Transform) -> bool:
 
 def _without_transforms(first: Distribution, second: Distribution) -> bool | None:
     """Compare representations whose degree may pass the limit, or return None."""
-    one, other = first.compact, second.compact
+    one, other = compact(first), compact(second)
     shifted = [{j + one.order: value for j, value in row.items()} for row in other.rows]
     difference = Explicit.embedding([*one.alpha, *(-w for w in other.alpha)], one.rows + shifted)
     difference = _lumped(difference)

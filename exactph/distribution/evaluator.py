@@ -4,15 +4,23 @@ from __future__ import annotations
 
 from functools import cached_property
 from importlib.util import find_spec
+from typing import Any
 
 from flint import arb, fmpq
 
+from exactph import limits
 from exactph.distribution import arrays
 from exactph.distribution.arrays import Array
-from exactph.distribution.base import Distribution, check_probability, is_stable, large_chain
+from exactph.distribution.base import (
+    Distribution,
+    check_probability,
+    is_stable,
+    large_chain,
+)
 from exactph.distribution.curves import Curves, Enclosing, Kind, double_value
-from exactph.distribution.elimination import Elimination
+from exactph.distribution.elimination import two_moments
 from exactph.distribution.quantiles import negative_density, quantile, quantiles
+from exactph.distribution.squares import Squares
 from exactph.distribution.uniformization import BallWalk, Walk
 from exactph.errors import LimitExceeded
 from exactph.exact.balls import accurate, refine
@@ -20,7 +28,11 @@ from exactph.exact.field import Number, real_ball, sign
 from exactph.exact.matrices import dot
 from exactph.extras import require
 
-_SHORT_WALK = 50_000  # past so many steps, the transform is sharper and may be quicker
+_SHORT_WALK = 5_000  # past so many steps, squares or the transform are sharper and often quicker
+_LONG_WALK = 50_000  # past so many, it pays to try whether a very large chain has a small degree
+_FEW_POINTS = (
+    10**9
+)  # times the square of the order: for more, the transform is quicker than squares
 
 
 class Evaluator:
@@ -75,7 +87,15 @@ class Evaluator:
 
     @cached_property
     def _walk(self) -> Walk | None:
-        return Walk(self._chain) if self._chain is not None and has("scipy") else None
+        if self._chain is None or not has("scipy"):
+            return None
+        walk = Walk(self._chain)
+        return walk if 1e-250 < walk.rate < 1e250 else None
+
+    @cached_property
+    def _squares(self) -> Squares:
+        assert self._walk is not None
+        return Squares(self._walk)
 
     def double(self, kind: Kind, x: float) -> float:
         """Return one value."""
@@ -85,14 +105,26 @@ class Evaluator:
 
     def doubles(self, kind: Kind, x: Array) -> Array:
         """Return the values at a one-dimensional array."""
-        walk = self._walk
-        if walk is not None and float(x.max()) * walk.rate <= _SHORT_WALK:
-            return walk.values(kind, x)
-        if isinstance(self.source, Curves):
+        numpy, walk = require("numpy"), self._walk
+        if walk is None:
+            if isinstance(self.source, Curves):
+                return arrays.values(self.source, kind, x)
+            return numpy.array([double_value(self.source, kind, point) for point in x])
+        result, near = numpy.empty_like(x), x <= _SHORT_WALK / walk.rate
+        if near.any():
+            result[near] = walk.values(kind, x[near])
+        if not near.all():
+            result[~near] = self._far(walk, kind, x[~near])
+        return result
+
+    def _far(self, walk: Walk, kind: Kind, x: Array) -> Array:
+        order = len(walk.start)
+        crowded = order <= limits.DEGREE and len(x) * order**2 > _FEW_POINTS
+        if order <= limits.SQUARES_ORDER and not crowded:
+            return self._squares.values(kind, x)
+        if (crowded or x.max() > _LONG_WALK / walk.rate) and isinstance(self.source, Curves):
             return arrays.values(self.source, kind, x)
-        if walk is not None:
-            return walk.values(kind, x)
-        return require("numpy").array([double_value(self.source, kind, point) for point in x])
+        return walk.values(kind, x)
 
     def quantile(self, q: float) -> float:
         """Return the quantile for one q between the atom and 1."""
@@ -114,21 +146,16 @@ class Evaluator:
         """Return the mean or the variance, good to `bits` bits or else as a double."""
         chain, wanted = self._chain, bits or 58
 
-        def finish(mean: arb, square: arb) -> arb:
+        def finish(mean: Any, square: Any) -> Any:
             return square - mean * mean if variance else mean
-
-        def eliminated() -> arb:
-            assert chain is not None
-            return accurate(finish(*Elimination(chain, real_ball).moments(3)[1:]), wanted)
 
         if chain is not None:
             try:
-                return refine(eliminated, wanted + 64)
+                return refine(lambda: accurate(finish(*two_moments(chain)), wanted), wanted + 64)
             except LimitExceeded:
                 if self._walk is not None and bits is None:
-                    return finish(*map(arb, self._walk.moments()))
-        _, mean, square = self._distribution.transform.moments(3)
-        return enclosed(square - mean * mean if variance else mean, wanted)
+                    return arb(finish(*self._walk.moments()))
+        return enclosed(finish(*self._distribution.transform.moments(3)[1:]), wanted)
 
 
 def enclosed(number: Number, bits: int) -> arb:

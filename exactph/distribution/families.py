@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from typing import Any
 
 from flint import fmpq
@@ -10,19 +9,33 @@ from flint import fmpq
 from exactph import limits
 from exactph.distribution.forms import Explicit
 from exactph.errors import InputError, LimitExceeded
+from exactph.exact.brief import brief
 from exactph.exact.embedding import embed
 from exactph.exact.field import Number, is_real, sign
 from exactph.exact.scalars import read_scalar, read_vector
 
 
-def positive(value: Any, name: str, notes: list[str] | None = None) -> Number:
+def whole(value: Any, name: str, least: int, limit: int) -> int:
+    """Return a whole number from `least` to `limit`, or say that the one called `name` is none."""
+    try:
+        number = read_scalar(value)
+    except InputError:
+        number = None
+    if not isinstance(number, fmpq) or number.q != 1 or number < least:
+        raise InputError(f"{name} must be a whole number, {least} or more.")
+    if number > limit:
+        raise LimitExceeded(f"{name} passes the limit of {limit}.")
+    return int(number.p)
+
+
+def positive(value: Any, name: str, notes: list[str]) -> Number:
     """Return a number that is above 0, or say that the one called `name` is not."""
     (number,) = embed([read_scalar(value, notes)])
     _check_rate(number, name)
     return number
 
 
-def probability(value: Any, name: str, notes: list[str] | None = None) -> Number:
+def probability(value: Any, name: str, notes: list[str]) -> Number:
     """Return a number from 0 to 1, or say that the one called `name` is none."""
     (number,) = embed([read_scalar(value, notes)])
     _check_probability(number, name)
@@ -31,20 +44,17 @@ def probability(value: Any, name: str, notes: list[str] | None = None) -> Number
 
 def _check_rate(number: Number, name: str) -> None:
     if not is_real(number) or sign(number) <= 0:
-        raise InputError(f"{name} must be above 0, but is {str(number)[:60]}.")
+        raise InputError(f"{name} must be above 0, but is {brief(number)}.")
 
 
 def _check_probability(number: Number, name: str) -> None:
     if not is_real(number) or sign(number) < 0 or sign(1 - number) < 0:
-        raise InputError(f"{name} must be from 0 to 1, but is {str(number)[:60]}.")
+        raise InputError(f"{name} must be from 0 to 1, but is {brief(number)}.")
 
 
 def erlang(phases: Any, rate: Any, notes: list[str]) -> Explicit:
     """Return so many phases of one rate in series."""
-    if isinstance(phases, bool) or not hasattr(phases, "__index__") or phases < 1:
-        raise InputError("the number of phases must be a whole number, 1 or more.")
-    if (count := operator.index(phases)) > limits.SPARSE_ORDER:
-        raise LimitExceeded(f"the number of phases passes the limit of {limits.SPARSE_ORDER}.")
+    count = whole(phases, "the number of phases", 1, limits.SPARSE_ORDER)
     return _series([positive(rate, "the rate", notes)] * count, [fmpq(1)] * (count - 1))
 
 
@@ -52,7 +62,7 @@ def hyperexponential(probabilities: Any, rates: Any, notes: list[str]) -> Explic
     """Return phases side by side."""
     speeds, weights = _read(rates, probabilities, 0, notes)
     if (total := sum(weights, fmpq(0))) != 1:
-        raise InputError(f"the probabilities must sum to 1, but sum to {str(total)[:60]}.")
+        raise InputError(f"the probabilities must sum to 1, but sum to {brief(total)}.")
     return Explicit(weights, [{i: -rate} for i, rate in enumerate(speeds)])
 
 
@@ -65,11 +75,14 @@ def _read(
     rates: Any, probabilities: Any, fewer: int, notes: list[str]
 ) -> tuple[list[Number], list[Number]]:
     speeds = read_vector(rates, notes, "rates")
-    empty = hasattr(probabilities, "__len__") and len(probabilities) == 0
+    empty = getattr(probabilities, "shape", None) == (0,) or (
+        isinstance(probabilities, list | tuple) and not probabilities
+    )
     weights = [] if empty else read_vector(probabilities, notes, "probabilities")
     if len(weights) != len(speeds) - fewer:
+        rule = "for each phase but the last" if fewer else "for each phase"
         raise InputError(
-            f"{len(speeds)} rates take {len(speeds) - fewer} probabilities, not {len(weights)}."
+            f"there must be a probability {rule}, so {len(speeds) - fewer}, not {len(weights)}."
         )
     numbers, count = embed([*speeds, *weights]), len(speeds)
     for i, rate in enumerate(numbers[:count], 1):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import mpmath
@@ -13,21 +13,31 @@ from sympy import Expr, ImmutableMatrix
 
 from exactph import limits
 from exactph.distribution import certificates, closed, equality, families, link, operations
-from exactph.distribution.base import MASS_REMEDIES, check_probability, exact_moment
+from exactph.distribution.base import (
+    MASS_REMEDIES,
+    check_probability,
+    compact,
+    exact_laplace,
+    exact_moment,
+    has_transform,
+    is_stable,
+)
 from exactph.distribution.chain import Chain
 from exactph.distribution.composite import Composite, combine
 from exactph.distribution.forms import Explicit, mapped
 from exactph.distribution.realization import realization, staircase
 from exactph.distribution.transform import Transform
 from exactph.distribution.values import Values, bits_for
-from exactph.errors import InputError, LimitExceeded
+from exactph.errors import InputError
+from exactph.exact.brief import brief
 from exactph.exact.embedding import embed
 from exactph.exact.field import Number, is_real, to_sympy
-from exactph.exact.polynomials import evaluate
 from exactph.exact.recurrences import resolvent
 from exactph.exact.scalars import read_matrix, read_scalar, read_vector
 
 __all__ = ["MASS_REMEDIES", "ME", "PH"]
+
+_ONE = fmpq(1)
 
 
 class ME(Values):
@@ -66,6 +76,11 @@ class ME(Values):
         both = Explicit.embedding([*weights, *exits], [*rows, *[{}] * len(weights)])
         self.form = form = Explicit(both.alpha[: len(weights)], both.rows[: len(rows)])
         if (exits := both.alpha[len(weights) :]) != form.exits:
+            if isinstance(self, PH):
+                raise InputError(
+                    "this is no Markov chain: the exit vector is not -A·1. Use "
+                    "to_ph(ME(alpha, A, exit=...))."
+                )
             self.transform = Transform(*resolvent(form.alpha, form.rows, exits))
             self.form = realization(self.transform)
             self.notes.append(
@@ -82,7 +97,7 @@ class ME(Values):
                 raise InputError("the mass is 0, so it cannot be normalized.")
             form = self.form.explicit()
             self.form = Explicit([weight / mass for weight in form.alpha], form.rows)
-            if "transform" in self.__dict__:
+            if has_transform(self):
                 self.transform = self.transform.times(1 / mass)
             self.notes.append("alpha was divided by the mass, so that it is 1.")
 
@@ -101,11 +116,11 @@ class ME(Values):
     def from_laplace(
         cls, laplace: Any, *, normalize: bool = False, atom_at_zero: bool = False
     ) -> ME:
-        """Return the distribution whose density has this transform, given as text or in SymPy."""
+        """Return the distribution with this Laplace transform, given as text or in SymPy."""
         from exactph.distribution.expressions import laplace_fraction
 
         notes: list[str] = []
-        transform = Transform.of_quotient(*laplace_fraction(laplace, notes))
+        transform = Transform.of_quotient(*laplace_fraction(laplace, notes), atom_at_zero)
         return _realized(transform, notes, normalize, atom_at_zero)
 
     @classmethod
@@ -114,11 +129,15 @@ class ME(Values):
     ) -> ME:
         """Return the distribution of degree n or less that has the moments m₁ … m₂ₙ₋₁.
 
+        With `atom_at_zero`, m₂ₙ as well determines the atom.
+
         >>> ME.from_moments(["3/2", "7/2", "45/4"]).laplace()
         2/(s**2 + 3*s + 2)
         """
         notes: list[str] = []
-        transform = Transform.of_moments(embed(read_vector(moments, notes, "moments")))
+        transform = Transform.of_moments(
+            embed(read_vector(moments, notes, "moments")), atom_at_zero
+        )
         return _realized(transform, notes, normalize, atom_at_zero)
 
     @property
@@ -140,27 +159,24 @@ class ME(Values):
     def density(self, x: Any = None) -> Expr:
         """Return the density at a number or a SymPy expression; by default at the symbol x."""
         point = _argument(x, "x")
-        return sympy.S.Zero if point.is_negative else closed.density(self.transform, point)
+        if point.is_extended_negative or (point is sympy.oo and is_stable(self)):
+            return sympy.S.Zero
+        return closed.density(self.transform, point)
 
     def laplace(self, s: Any = None) -> Expr:
         """Return E[exp(−sX)] at a number or a SymPy expression; by default at the symbol s."""
-        point, transform = _argument(s, "s"), self.transform
-        if not (point.is_number and point.is_algebraic):
-            above = closed.polynomial_in(transform.numerator, point)
-            return self.atom + above / closed.polynomial_in(transform.denominator, point)
-        *numbers, place = embed([*transform.coefficients, point])
-        split = transform.numerator.degree() + 1
-        if (below := evaluate(numbers[split:], place)) == 0:
-            raise InputError(f"{point} is a pole of the transform.")
-        return self.atom + to_sympy(evaluate(numbers[:split], place) / below)
+        point = _argument(s, "s")
+        if point.is_number and point.is_algebraic:
+            return self.atom + to_sympy(exact_laplace(self, read_scalar(point)))
+        if point.is_infinite:
+            return self.atom
+        above = closed.polynomial_in(self.transform.numerator, point)
+        return self.atom + above / closed.polynomial_in(self.transform.denominator, point)
 
     def moment(self, k: int) -> Expr:
-        """Return E[X^k]."""
-        if not hasattr(k, "__index__") or k < 0:
-            raise InputError("the order of a moment must be a whole number, 0 or more.")
-        if k > limits.EXPONENT:
-            raise LimitExceeded(f"the order of the moment passes the limit of {limits.EXPONENT}.")
-        return to_sympy(exact_moment(self, int(k))) + (self.atom if k == 0 else 0)
+        """Return E[X^k] = k!·α·(−A)⁻ᵏ·1. The formula is applied to any input, unchecked."""
+        k = families.whole(k, "the order of the moment", 0, limits.EXPONENT)
+        return to_sympy(exact_moment(self, k)) + (self.atom if k == 0 else 0)
 
     def minimal(self) -> ME:
         """Return a real representation of the least order."""
@@ -198,8 +214,9 @@ class ME(Values):
 
     def mixture(self, other: ME, weight: Any = "1/2") -> ME:
         """Return the distribution that is this one with probability `weight`, and else `other`."""
-        share = families.probability(weight, "the weight")
-        return _combined(operations.Mixture(), self, other, share)
+        notes: list[str] = []
+        share = families.probability(weight, "the weight", notes)
+        return _combined(operations.Mixture(), self, other, share, notes)
 
     def minimum(self, other: ME) -> ME:
         """Return the distribution of min(X, Y), for independent X and Y."""
@@ -211,7 +228,9 @@ class ME(Values):
 
     def scale(self, factor: Any) -> ME:
         """Return the distribution of factor·X."""
-        return _combined(operations.Scaling(), self, self, families.positive(factor, "the factor"))
+        notes: list[str] = []
+        c = families.positive(factor, "the factor", notes)
+        return _combined(operations.Scaling(), self, self, c, notes)
 
     def __eq__(self, other: object) -> bool:
         return equality.equal(self, other) if isinstance(other, ME) else NotImplemented
@@ -240,7 +259,7 @@ class PH(ME):
         if defect := self.form.explicit().defect:
             raise InputError(f"this is no Markov chain: {defect}. Use to_ph(ME(alpha, A)).")
         if not self.has_right_mass:
-            raise InputError(f"alpha sums to {to_sympy(self.mass)}, not 1. {MASS_REMEDIES}")
+            raise InputError(f"alpha sums to {brief(self.mass)}, not 1. {MASS_REMEDIES}")
 
     @classmethod
     def exponential(cls, rate: Any) -> Self:
@@ -288,17 +307,21 @@ def _realized(transform: Transform, notes: list[str], normalize: bool, atom_at_z
 
 def _operand(other: object) -> ME:
     if not isinstance(other, ME):
-        raise InputError(f"the other distribution must be an ME, but is a {type(other).__name__}.")
+        raise InputError(f"the other distribution must be an ME, not {type(other).__name__}.")
     return other
 
 
-def _combined(operation: operations.Operation, x: ME, y: ME, c: Number = fmpq(1)) -> ME:  # noqa: B008
+def _combined(
+    operation: operations.Operation, x: ME, y: ME, c: Number = _ONE, notes: Sequence[str] = ()
+) -> ME:
     check_probability(x)
     check_probability(_operand(y))
     markovian = isinstance(x, PH) and isinstance(y, PH)
-    result = (PH if markovian else ME)._of(combine(operation, x, y, c, markovian))
-    result.notes = list(dict.fromkeys(x.notes + y.notes))
-    result.atom_at_zero = sum(result.compact.alpha, fmpq(0)) != 1
+    form = combine(operation, x, y, c, markovian)
+    transform = form.transform if isinstance(form, Chain) else None
+    result = (PH if markovian else ME)._of(form, transform=transform)
+    result.notes = list(dict.fromkeys([*x.notes, *y.notes, *notes]))
+    result.atom_at_zero = sum(compact(result).alpha, fmpq(0)) != 1
     return result
 
 

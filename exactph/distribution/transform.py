@@ -10,11 +10,23 @@ from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from exactph.errors import InputError
+from exactph.exact.brief import brief
 from exactph.exact.embedding import embed
 from exactph.exact.exponential import ExpPoly, Fractions
 from exactph.exact.field import Number, is_real
+from exactph.exact.matrices import dot
 from exactph.exact.poles import Pole, Spectrum
-from exactph.exact.polynomials import Poly, enclose, gcd, polynomial, scaled, series_quotient
+from exactph.exact.polynomials import (
+    Poly,
+    enclose,
+    evaluate,
+    gcd,
+    monic,
+    polynomial,
+    power_mod,
+    scaled,
+    series_quotient,
+)
 from exactph.exact.recurrences import Recurrence, check_degree
 
 
@@ -29,16 +41,24 @@ class Transform:
             raise InputError("the density is not real. Complex terms must come in conjugate pairs.")
 
     @classmethod
-    def of_quotient(cls, numerator: Sequence[Expr], denominator: Sequence[Expr]) -> Transform:
-        """Return the transform with these ascending coefficients, once common factors are gone."""
+    def of_quotient(
+        cls, numerator: Sequence[Expr], denominator: Sequence[Expr], atom: bool = False
+    ) -> Transform:
+        """Return the transform with these ascending coefficients, once common factors are gone.
+
+        With `atom`, a quotient that is 1 at 0 may tend to a constant, which is left out.
+        """
         numbers = embed([*numerator, *denominator])
         above, below = polynomial(numbers[: len(numerator)]), polynomial(numbers[len(numerator) :])
         if below.degree() < 0:
             raise InputError("the Laplace transform divides by zero.")
+        if atom and above.degree() == below.degree() and above[0] == below[0] != 0:
+            above %= below
         if above.degree() >= below.degree():
             raise InputError(
-                "the Laplace transform does not tend to 0, so it has no density. If the constant "
-                "that it tends to is an atom at zero, leave that out and pass --atom-at-zero."
+                "the Laplace transform does not tend to 0, so it has no density. If it is 1 at 0 "
+                "and tends to the probability of the value 0, pass --atom-at-zero "
+                "(atom_at_zero=True)."
             )
         common = scaled(gcd(above, below), below.leading_coefficient())
         check_degree(below.degree() - common.degree())
@@ -63,25 +83,23 @@ class Transform:
         return cls(numerator, denominator)
 
     @classmethod
-    def of_moments(cls, moments: Sequence[Number]) -> Transform:
-        """Return the transform of least degree with mass 1 and the moments m₁, m₂, …"""
+    def of_moments(cls, moments: Sequence[Number], atom: bool = False) -> Transform:
+        """Return the transform of least degree with the moments m₁, m₂, …
+
+        Its mass is 1, unless with `atom` an even number of moments determine another.
+        """
         check_degree(len(moments) // 2)
-        series: list[Number] = [fmpq(1)]
-        series += [m * fmpq((-1) ** k, factorial(k)) for k, m in enumerate(moments, 1)]
-        recurrence = Recurrence(fmpq(1))
-        for term in series:
-            recurrence.append(term)
-        degree, below = recurrence.order, recurrence.characteristic()[::-1]
+        series = [m * fmpq((-1) ** k, factorial(k)) for k, m in enumerate(moments, 1)]
+        series.insert(0, _earlier(series) if atom and len(moments) % 2 == 0 else fmpq(1))
+        below = _characteristic(series)[::-1]
+        degree = len(below) - 1
         if 2 * degree > len(series) and len(moments) % 2 == 0:
             raise InputError(
                 f"{len(moments)} moments do not determine a distribution. Degree n takes "
                 "m1 … m(2n-1), an odd number of them, without m0 = 1."
             )
         if 2 * degree > len(series) or below[-1] == 0:
-            raise InputError(
-                f"no matrix-exponential density of degree {len(series) // 2} or less has these "
-                "moments: their Hankel matrix is singular."
-            )
+            raise _no_density(len(series) // 2)
         denominator = scaled(polynomial(below), 1 / below[-1])
         return cls(polynomial((denominator * polynomial(series)).coeffs()[:degree]), denominator)
 
@@ -118,6 +136,23 @@ class Transform:
         series = series_quotient(self.numerator.coeffs(), self.denominator.coeffs(), count)
         return [c * ((-1) ** k * factorial(k)) for k, c in enumerate(series)]
 
+    def moment(self, k: int) -> Number:
+        """Return mₖ alone. The series obeys the recurrence of D, which squaring steps along."""
+        first = self.moments(min(k + 1, self.degree))
+        if k < len(first):
+            return first[k]
+        step = power_mod(fmpq_poly([0, 1]), k, monic(polynomial(self.denominator.coeffs()[::-1])))
+        terms = (step[i] * m * fmpq((-1) ** (k + i), factorial(i)) for i, m in enumerate(first))
+        return sum(terms, fmpq(0)) * factorial(k)
+
+    def at(self, s: Number | Expr) -> Number:
+        """Return the value at an algebraic number of any field."""
+        *numbers, point = embed([*self.coefficients, s])
+        split = self.numerator.degree() + 1
+        if (below := evaluate(numbers[split:], point)) == 0:
+            raise InputError(f"{brief(point)} is a pole of the transform.")
+        return evaluate(numbers[:split], point) / below
+
     def derivatives(self, count: int) -> list[Number]:
         """Return f(0), f′(0), …"""
         above = [self.numerator[k] for k in reversed(range(self.degree))]
@@ -147,3 +182,25 @@ class Transform:
     def function(self) -> ExpPoly:
         """Return the density in balls at the working precision."""
         return self.fractions().function()
+
+
+def _characteristic(series: Sequence[Number]) -> list[Number]:
+    recurrence = Recurrence(fmpq(1))
+    for term in series:
+        recurrence.append(term)
+    return recurrence.characteristic()
+
+
+def _earlier(series: Sequence[Number]) -> Number:
+    """Return the term before the first, by the shortest recurrence of the series."""
+    constant, *others = _characteristic(series)
+    if constant == 0 or 2 * len(others) > len(series):
+        raise _no_density(len(series) // 2)
+    return -dot(others, series[: len(others)]) / constant
+
+
+def _no_density(degree: int) -> InputError:
+    return InputError(
+        f"no matrix-exponential density of degree {degree} or less has these moments: their "
+        "Hankel matrix is singular."
+    )

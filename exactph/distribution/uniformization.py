@@ -22,9 +22,10 @@ from exactph.extras import require
 from exactph.progress import announce
 
 _CELL = 16  # points whose Λ·x agree up to this many steps share their sum over the earlier steps
+_CROWD = 10  # with fewer points than this to a cell, sharing does not pay
 _ONWARD = 300  # a Poisson variable of mean _CELL passes this with probability below 1e-260
-_LIFT = 2.0**600  # probabilities are held this much larger, so that the smallest keep their digits
-_FLOOR = 2.0**-500
+LIFT = 2.0**511  # probabilities are held this much larger, so that the smallest keep their digits
+FLOOR = 2.0**-511
 _OVERHEAD = 8_000  # a step costs as much as this many more entries
 
 
@@ -111,16 +112,16 @@ class Walk:
         with precision(128):
             self.rate = float(arb(rate))
             entries = [float(real_ball(p)) for row in rows for p in row.values()]
-            self._exits = numpy.array([float(real_ball(r / rate)) for r in chain.exits])
-            self._vector = numpy.array([float(real_ball(w) * _LIFT) for w in chain.alpha])
-            self._atom = float(real_ball(1 - sum(chain.alpha, fmpq(0))) * _LIFT)
+            self.exits = numpy.array([float(real_ball(r / rate)) for r in chain.exits])
+            self.start = numpy.array([float(real_ball(w) * LIFT) for w in chain.alpha])
+            self.atom = float(real_ball(1 - sum(chain.alpha, fmpq(0))) * LIFT)
         places = [j for row in rows for j in row], [i for i, row in enumerate(rows) for _ in row]
-        self._matrix = sparse.csr_array((entries, places), shape=(size, size))
+        self.matrix = sparse.csr_array((entries, places), shape=(size, size))
         self._most = limits.WALK_OPERATIONS // (len(entries) + size + _OVERHEAD)
+        self._vector = self.start
         self._flows: list[float] = []
         self._alive: list[float] = []
         self._sequences: dict[Kind, Array] = {}
-        self._cells: dict[tuple[Kind, float], Array] = {}
 
     def _extend(self, count: float) -> None:
         """Take `count` steps, or as many as leave any probability that a double can hold."""
@@ -132,15 +133,15 @@ class Walk:
             raise _too_long(limits.WALK_OPERATIONS, "mean, var and moment do not depend on that.")
         flows, masses = [], []
         for k in range(len(alive), ceil(min(count, self._most))):
-            flows.append(float((vector * self._exits).sum()))
+            flows.append(float((vector * self.exits).sum()))
             masses.append(float(vector.sum()))
             if masses[-1] == 0:
                 break
-            vector = self._matrix @ vector
+            vector = self.matrix @ vector
             if k % 8 == 0:  # denormal numbers are slow
-                vector[vector < _FLOOR] = 0
+                vector[vector < FLOOR] = 0
         self._vector, self._flows, self._alive = vector, self._flows + flows, alive + masses
-        passed = numpy.cumsum([self._atom, *self._flows[:-1]], dtype=numpy.longdouble)
+        passed = numpy.cumsum([self.atom, *self._flows[:-1]], dtype=numpy.longdouble)
         self._sequences = {
             "pdf": numpy.array(self._flows),
             "cdf": passed.astype(float),
@@ -151,33 +152,36 @@ class Walk:
     def _may_end(self) -> bool:
         """Return False if so much probability stays in its phase that the walk cannot die out."""
         left = self._most - len(self._alive)
-        return left > 0 and (self._vector * self._matrix.diagonal() ** left).max() < _FLOOR
+        return left > 0 and (self._vector * self.matrix.diagonal() ** left).max() < FLOOR
 
-    def _cell(self, kind: Kind, mean: float) -> Array:
+    def _averages(self, kind: Kind, mean: float, count: int) -> Array:
         """Return the averages of the sequence at K, K + 1, …, for K of a Poisson distribution."""
-        if (kind, mean) not in self._cells:
-            numpy, sequence = require("numpy"), self._sequences[kind]
-            if mean - _spread(mean) > len(sequence):
-                return numpy.full(_ONWARD, sequence[-1])
-            first = max(0, int(mean - _spread(mean)))
-            below = numpy.cumprod(numpy.arange(mean, first, -1) / mean)[::-1] if mean else []
-            above = numpy.cumprod(mean / numpy.arange(mean + 1, mean + _spread(mean)))
-            weights = numpy.concatenate([below, [1.0], above])
-            weights[weights < 1e-307] = 0
-            window = sequence.take(first + numpy.arange(len(weights) + _ONWARD - 1), mode="clip")
-            self._cells[kind, mean] = numpy.correlate(window, weights) / weights.sum()
-        return self._cells[kind, mean]
+        numpy, sequence = require("numpy"), self._sequences[kind]
+        if mean - _spread(mean) > len(sequence):
+            return numpy.full(count, sequence[-1])
+        first, mode = max(0, int(mean - _spread(mean))), int(mean)
+        below = numpy.cumprod(numpy.arange(mode, first, -1) / mean)[::-1]
+        above = numpy.cumprod(mean / numpy.arange(mode + 1, mean + _spread(mean)))
+        weights = numpy.concatenate([below, [1.0], above])
+        weights[weights < 1e-307] = 0
+        window = sequence.take(first + numpy.arange(len(weights) + count - 1), mode="clip")
+        shifts = numpy.lib.stride_tricks.sliding_window_view(window, len(weights))
+        return numpy.einsum("ij,j", shifts, weights) / weights.sum()
 
     def _mixed(self, kind: Kind, x: Array) -> Array:
         numpy = require("numpy")
         steps = numpy.minimum(x * self.rate, 2.0**52)
         self._extend(steps.max() + _spread(steps.max()) + _ONWARD + 2)
         means, cells = numpy.unique(steps // _CELL * _CELL, return_inverse=True)
-        table = numpy.array([self._cell(kind, mean) for mean in means]).T.copy()
-        rest, total = steps - means[cells], numpy.zeros_like(x)
-        for j in reversed(range(_ONWARD)):
-            total = total * rest / (j + 1) + table[j][cells]
-        return total * numpy.exp(-rest) * ((self.rate if kind == "pdf" else 1) / _LIFT)
+        if len(x) < _CROWD * len(means):
+            total = numpy.array([self._averages(kind, mean, 1)[0] for mean in steps])
+        else:
+            table = numpy.array([self._averages(kind, mean, _ONWARD) for mean in means]).T.copy()
+            rest, total = steps - means[cells], numpy.zeros_like(x)
+            for j in reversed(range(_ONWARD)):
+                total = total * rest / (j + 1) + table[j][cells]
+            total *= numpy.exp(-rest)
+        return total / LIFT * (self.rate if kind == "pdf" else 1)
 
     def values(self, kind: Kind, x: Array) -> Array:
         """Return the values at a one-dimensional array of finite, positive points."""
@@ -194,7 +198,7 @@ class Walk:
         self._extend(count)
         while self._alive[-1] > 1e-25 * self._alive[0]:
             self._extend(count := 2 * count)
-        alive = self._sequences["sf"] / _LIFT
+        alive = self._sequences["sf"] / LIFT
         second = 2 * (alive * numpy.arange(1, len(alive) + 1)).sum()
         return float(alive.sum() / self.rate), float(second / self.rate / self.rate)
 

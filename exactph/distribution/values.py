@@ -18,8 +18,10 @@ from exactph import limits
 from exactph.distribution.base import Distribution
 from exactph.distribution.curves import Kind, sharp_value
 from exactph.distribution.evaluator import Evaluator, enclosed, has
+from exactph.distribution.families import whole
 from exactph.distribution.quantiles import quantile
 from exactph.errors import InputError, LimitExceeded
+from exactph.exact.brief import brief
 from exactph.exact.embedding import embed
 from exactph.exact.field import Number, is_real, sign
 from exactph.exact.scalars import read_scalar
@@ -96,11 +98,7 @@ class Values(Distribution):
 
 def bits_for(dps: Any) -> int:
     """Return the bits that hold `dps` digits with a few to spare."""
-    if isinstance(dps, bool) or not hasattr(dps, "__index__") or dps < 1:
-        raise InputError("dps must be a positive whole number.")
-    if dps > limits.VALUE_DIGITS:
-        raise LimitExceeded(f"dps passes the limit of {limits.VALUE_DIGITS} digits.")
-    return mpmath.libmp.dps_to_prec(int(dps)) + 4
+    return mpmath.libmp.dps_to_prec(whole(dps, "dps", 1, limits.VALUE_DIGITS)) + 4
 
 
 def _curve(evaluator: Evaluator, kind: Kind, x: Any, dps: int | None) -> Any:
@@ -183,7 +181,7 @@ def _exact(value: Any) -> Number | float:
         return float(value)
     (number,) = embed([read_scalar(value)])
     if not is_real(number):
-        raise InputError(f"the argument must be real, but is {number}.")
+        raise InputError(f"the argument must be real, but is {brief(number)}.")
     return number
 
 
@@ -228,9 +226,10 @@ def _uniform(size: Any, state: Any) -> Any:
     if size is None and (is_seed or state is None) and not has("numpy"):
         return random.random() if state is None else random.Random(int(state)).random()
     module = require("numpy.random")
-    if not (is_seed or state is None or isinstance(state, module.Generator | module.RandomState)):
+    state = module if state is None else state
+    if not (is_seed or state is module or isinstance(state, module.Generator | module.RandomState)):
         raise InputError("random_state must be a whole number, a Generator or a RandomState.")
     try:
-        return (module.RandomState(state) if is_seed else state or module).random(size)
+        return (module.RandomState(state) if is_seed else state).random(size)
     except (TypeError, ValueError) as error:
         raise InputError(f"size or random_state cannot be used: {error}.") from error
