@@ -87,7 +87,7 @@ def bulk(curve: Curve) -> fmpq:
 
 def grid(curve: Curve, end: fmpq) -> list[fmpq]:
     """Return points in [0, end]: even ones, more towards 0, and more where a wave is alive."""
-    points = [*_even(end, _EVEN_POINTS), *geometric(min(quickest(curve), end / 64), end)]
+    points = [*_even(end, _EVEN_POINTS), *geometric(min(quickest(curve) / 4, end / 64), end)]
     waves = [exponent for exponent in curve.exponents if not exponent.imag.is_zero()]
     slowest = max((exponent.real.mid() for exponent in curve.exponents), default=arb(0))
     for wave in waves:
@@ -110,7 +110,7 @@ def closing_in(x: fmpq, width: fmpq, halvings: int) -> list[fmpq]:
     """Return x, and points on either side at distances that halve from `width`."""
     stride = halvings // _MOST_GEOMETRIC + 1
     offsets = [width / 2**k for k in range(0, halvings, stride)]
-    return [x, *(x + d for d in offsets), *(x - d for d in offsets if d < x)]
+    return [x, *(x + d for d in offsets), *(x - d for d in offsets if 2 * d < x)]
 
 
 def troughs(samples: Samples) -> list[tuple[arb, Sequence[fmpq]]]:

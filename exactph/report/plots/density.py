@@ -32,22 +32,23 @@ def draw_density(ax: Axes, verdict: Verdict, found: Profile, log: bool | None) -
     if not is_log or not all(value > 0 for value in values):
         ax.axhline(0, color=style.GREY, linewidth=0.6)
     if found.levelled:
-        label = "f(x) divided by its rate of decay"
+        label = "f(x) with its decay divided out"
         ax.plot(places, up.all(found.levelled.values()), "--", color=style.PURPLE, label=label)
     ax.plot(places, heights, color=style.BLUE, linewidth=1.5, label="density")
-    if any(below := [value < 0 for value in values]):
-        ax.fill_between(places, heights, where=below, color=style.RED, alpha=0.3, label="negative")
+    if any(value < 0 for value in values):
+        depths = [min(height, 0.0) for height in heights]
+        ax.fill_between(places, depths, color=style.RED, alpha=0.3, linewidth=0, label="negative")
     if found.point is not None:
         _mark(ax, verdict, found, across, up)
     ax.set_xlim(0, places[-1])
-    style.finish(ax, _summary(verdict), _atom(verdict))
+    style.finish(ax, _summary(verdict), style.atom(verdict.distribution))
 
 
 def _is_stiff(found: Profile) -> bool:
     """Return whether the density moves a good deal within the first pixel or two."""
     end = max(found.samples)
-    early = [value for x, value in found.samples.items() if 200 * x <= min(end, found.bulk)]
-    return 4 * largest(value - early[0] for value in early) > largest(found.samples.values())
+    early = [value for x, value in found.samples.items() if 1000 * x <= min(end, found.bulk)]
+    return 5 * largest(value - early[0] for value in early) > largest(found.samples.values())
 
 
 def _across(found: Profile) -> Scale:
@@ -55,7 +56,7 @@ def _across(found: Profile) -> Scale:
     is_near = found.point is not None and 200 * found.point < max(found.samples)
     if not (_is_stiff(found) or is_near):
         return Linear(xs[-1])
-    return Logarithmic(xs, min(4 * xs[1], arb(found.point or max(found.samples))).mid())
+    return Logarithmic(xs, 10 * xs[1])
 
 
 def _needs_log(verdict: Verdict, found: Profile) -> bool:
@@ -74,7 +75,7 @@ def _needs_log(verdict: Verdict, found: Profile) -> bool:
 def _floor(found: Profile) -> arb:
     """Return the least size to tell from 0: that of the dip, the witness or the last values."""
     end, values = max(found.samples), found.samples
-    sizes = [largest(value for x, value in values.items() if 20 * x >= 19 * end)]
+    sizes = [value for x, value in values.items() if 20 * x >= 19 * end]
     if found.point is not None:
         sizes.append(values[found.point])
         if values[found.point].is_zero():
@@ -107,10 +108,3 @@ def _summary(verdict: Verdict) -> str:
     if style.number(mass, 4, 12) == "≈1":
         return f"Not a distribution: {equals('its mass − 1', mass - 1)}"
     return f"Not a distribution: {equals('its mass', mass)}, not 1"
-
-
-def _atom(verdict: Verdict) -> str:
-    distribution = verdict.distribution
-    if verdict.status != PHASE_TYPE or distribution.mass == 1:
-        return ""
-    return f"Not drawn: the atom {equals('P(X = 0)', 1 - distribution.mass)}"

@@ -67,7 +67,9 @@ def _of_entries(form: Explicit) -> Diagram:
         last, weight = phases[-1], sum((form.alpha[i] for i in phases), fmpq(0))
         rate, leaving = -form.rows[last][last], form.exits[last]
         node_of += [len(result.nodes)] * len(phases)
-        result.nodes.append(Node(phases[0], len(phases), rate, weight, leaving or None))
+        result.nodes.append(
+            Node(phases[0], len(phases), rate, weight, None if leaving == 0 else leaving)
+        )
     for i, row in enumerate(form.rows):
         result.edges |= {(node_of[i], node_of[j]): row[j] for j in row if node_of[j] != node_of[i]}
     result.groups = [1] * len(result.nodes) if is_series else None
@@ -75,37 +77,31 @@ def _of_entries(form: Explicit) -> Diagram:
 
 
 def _alike(form: Explicit) -> Iterator[range]:
-    """Yield each long run of one rate that is entered at its head and left at its end."""
+    """Yield single phases, and long runs of one rate that other phases lead into at the head."""
     entered = {j for i, row in enumerate(form.rows) for j in row if j not in (i, i + 1)}
     starts = [0]
     for i, row in enumerate(form.rows[:-1]):
         goes_on = set(row) == {i, i + 1} and form.exits[i] == 0 and i + 1 not in entered
-        if not (goes_on and form.rows[i + 1][i + 1] == row[i] and _leaves(form, i + 1, starts[-1])):
+        closes = any(starts[-1] <= j <= i for j in form.rows[i + 1])
+        if closes or not (goes_on and form.rows[i + 1][i + 1] == row[i]):
             starts.append(i + 1)
     for start, stop in zip(starts, [*starts[1:], form.order], strict=True):
-        is_long = stop - start > (_LONGEST_UNFOLDED[0] if form.order <= _MOST_SINGLE else 2)
-        yield from (
-            [range(start, stop)] if is_long else (range(i, i + 1) for i in range(start, stop))
-        )
-
-
-def _leaves(form: Explicit, phase: int, start: int) -> bool:
-    return not any(start <= j < phase for j in form.rows[phase])
+        if stop - start > (_LONGEST_UNFOLDED[0] if form.order <= _MOST_SINGLE else 2):
+            yield range(start, stop)
+        else:
+            yield from (range(i, i + 1) for i in range(start, stop))
 
 
 def _of_stages(subject: Staged, found: Listing) -> Diagram:
     chain, result = subject.chain, Diagram()
     result.groups = []
     weights, first = _weights(subject, found), 0
-    longest = next(
-        (n for n in _LONGEST_UNFOLDED if _size(chain.stages, n) <= _MOST_SINGLE),
-        1,
-    )
+    longest = next((n for n in _LONGEST_UNFOLDED if _size(chain.stages, n) <= _MOST_SINGLE), 1)
     for place, stage in enumerate(chain.stages):
         start, end = len(result.nodes), first + stage.length
-        if stage.length <= longest:
+        if _unfolds(stage, longest):
             for k, phase in enumerate(_phases(stage)):
-                node = Node(first + k, 1, phase.rate, weights[first + k])
+                node = Node(chain.lead + first + k, 1, phase.rate, weights[first + k])
                 node.has_negative = found.values[first + k] < 0
                 result.nodes.append(node)
                 result.edges |= {(start + k, start + j): rate for j, rate in phase.returns}
@@ -114,20 +110,28 @@ def _of_stages(subject: Staged, found: Listing) -> Diagram:
             is_sampled = place == subject.place and not found.is_complete
             own = (weight for i, weight in weights.items() if first <= i < end)
             total = _tail_weight(subject) if is_sampled else sum(own, fmpq(0))
-            node, forward = _folded(stage, first, total)
+            node, forward = _folded(stage, chain.lead + first, total)
             node.has_negative = any(first <= i < end for i in found.negatives)
             result.nodes.append(node)
             result.edges[start, start + 1] = forward
         result.groups.append(len(result.nodes) - start)
         first = end
     result.nodes[-1].exit = result.edges.pop((len(result.nodes) - 1, len(result.nodes)))
+    loops = (stage for stage in chain.stages if isinstance(stage, Loop))
+    if any(len(loop.returns) > 1 and _unfolds(loop, longest) for loop in loops):
+        result.groups = None
     if chain.prefix:
         result.factor = chain.lead, _phases(_shortened(chain.prefix))[0].rate
     return result
 
 
 def _size(stages: tuple[Stage, ...], longest: int) -> int:
-    return sum(stage.length if stage.length <= longest else 1 for stage in stages)
+    return sum(stage.length if _unfolds(stage, longest) else 1 for stage in stages)
+
+
+def _unfolds(stage: Stage, longest: int) -> bool:
+    """A loop may be longer than a run before it folds, since a box hides its rates."""
+    return stage.length <= longest * (longest if isinstance(stage, Loop) else 1)
 
 
 def _weights(subject: Staged, found: Listing) -> dict[int, Any]:

@@ -63,9 +63,9 @@ def listing(subject: Subject) -> Listing:
             found = _in_balls(subject)
             if found.is_settled and all(map(_is_known, found.values.values())):
                 return found
-    if chain.order <= _LONGEST_EXACT and chain.in_field:  # some weight may be exactly zero
-        if (numbers := exact_weights(*chain.in_field)) is not None:
-            return _of_numbers(numbers[: chain.order - chain.lead])
+    exact = chain.in_field if chain.order <= _LONGEST_EXACT else None  # a weight may be 0
+    if exact and (numbers := exact_weights(*exact)) is not None:
+        return _of_numbers(numbers[: chain.order - chain.lead])
     if found is None:
         raise Unresolved("the weights could not be enclosed within the limits")
     return found

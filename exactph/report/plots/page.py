@@ -67,6 +67,8 @@ def _figure(drawings: list[Drawing], single: tuple[float, float]) -> Any:
     size = single if columns == 1 else (2 * _PANEL[0], rows * _PANEL[1])
     figure = require("matplotlib.figure").Figure(figsize=size, layout="constrained")
     figure.get_layout_engine().set(w_pad=0.1, h_pad=0.1)
-    for place, draw in enumerate(drawings, 1):
-        draw(figure.add_subplot(rows, columns, place))
+    axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(drawings))]
+    style.lay_out(axes[0])
+    for ax, draw in zip(axes, drawings, strict=True):
+        draw(ax)
     return figure

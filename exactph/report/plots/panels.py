@@ -13,7 +13,7 @@ from exactph.decide.conditions import check_type, decide
 from exactph.decide.verdict import PHASE_TYPE, Verdict
 from exactph.distribution.me import ME
 from exactph.distribution.stages import Stage
-from exactph.errors import LimitExceeded
+from exactph.errors import LimitExceeded, NotPhaseType
 from exactph.exact.balls import precision
 from exactph.extras import require
 from exactph.report.plots.chain import draw_chain
@@ -23,7 +23,7 @@ from exactph.report.plots.listing import Listing, listing
 from exactph.report.plots.poles import circles, draw_poles, roles
 from exactph.report.plots.profile import profile
 from exactph.report.plots.region import draw_region, region
-from exactph.report.plots.style import Axes
+from exactph.report.plots.style import Axes, atom
 from exactph.report.plots.subject import Choices, Staged, Subject, staged, subject
 from exactph.report.plots.terms import draw_terms, terms
 from exactph.report.plots.weights import draw_weights
@@ -78,6 +78,8 @@ class Panels:
         if self.choices.are_made or self.verdict.status == PHASE_TYPE:
             try:
                 return list(self.subject.chain.stages) if isinstance(self.subject, Staged) else []
+            except NotPhaseType:
+                pass
             except LimitExceeded:
                 with suppress(LimitExceeded):
                     return [*shortest_blocks(self.distribution.transform)]
@@ -95,4 +97,5 @@ class Panels:
         return partial(draw_region, subject=chain, found=region(chain), works=weights.works)
 
     def chain(self) -> Drawing:
-        return partial(draw_chain, diagram=diagram(self.subject, self.listing), found=self.listing)
+        graph, note = diagram(self.subject, self.listing), atom(self.distribution)
+        return partial(draw_chain, diagram=graph, found=self.listing, atom=note)

@@ -18,11 +18,10 @@ from exactph.report.plots.scales import Linear, Logarithmic, Scale, largest, sma
 from exactph.report.plots.style import Axes, equals
 
 _MOST_EIGENVALUES = 200
-_MOST_LABELS = 12
 _STIFF = 200
 _MARKS = {
-    "dominant": ("dominant pole", "D", style.GREEN),
     "other": ("pole", "o", style.BLUE),
+    "dominant": ("dominant pole", "D", style.GREEN),
     "rival": ("witness: no real pole to its right", "X", style.RED),
     "unstable": ("witness: real part ≥ 0", "X", style.RED),
 }
@@ -104,16 +103,21 @@ def _scales(points: list[acb], frame: list[acb]) -> tuple[Scale, Scale]:
     if not largest(sizes) > _STIFF * smallest(sizes):
         scale = Linear(largest(abs(z) for z in frame).max(smallest(sizes)))
         return scale, scale
-    across = Logarithmic([z.real for z in frame], smallest(z.real for z in points))
-    heights = [z.imag for z in points if not z.imag.is_zero()]
-    if largest(heights) > _STIFF * smallest(heights):
-        return across, Logarithmic([z.imag for z in frame], smallest(heights))
-    return across, Linear(largest(z.imag for z in frame).max(smallest(sizes)))
+    unit = smallest(sizes)
+    across = _scale([z.real for z in points], [z.real for z in frame], unit)
+    return across, _scale([z.imag for z in points], [z.imag for z in frame], unit)
+
+
+def _scale(parts: list[arb], shown: list[arb], unit: arb) -> Scale:
+    if largest(parts) > _STIFF * smallest(parts):
+        return Logarithmic(shown, smallest(parts))
+    return Linear(largest(shown).max(unit))
 
 
 def _draw_circles(ax: Axes, rings: list[Circle], across: Scale, up: Scale) -> None:
-    turns = [fmpq(k**3, 2 * 120**3) for k in range(-120, 121)]  # crowded where the poles are
     for k, ring in enumerate(rings):
+        near = (fmpq(j, 16 * ring.length) for j in range(-24, 25))  # where the poles are
+        turns = sorted({*near, *(fmpq(j, 120) for j in range(-60, 61))})
         half = min(ring.length, _MOST_EIGENVALUES) // 2
         own = [fmpq(j, ring.length) for j in range(-half, half + 1)]
         for shares, label, look in (
@@ -150,9 +154,14 @@ def _count_overlaps(ax: Axes, places: dict[Pole, list[acb]], across: Scale, up: 
                 groups.append((spot, group := []))
             group.append((pole, z))
     labels = [(spot, text) for spot, group in groups if (text := _overlap(group))]
-    for k, (spot, text) in enumerate(labels[:_MOST_LABELS]):
-        offset = (0, 7) if k % 2 == 0 or len(text) < 4 else (0, -14)
-        ax.annotate(text, spot, offset, textcoords="offset points", ha="center", fontsize=8)
+    for k, (spot, text) in enumerate(labels):
+        offset = (0, 8) if k % 2 == 0 else (0, -15)
+        look = {
+            "ha": "center",
+            "fontsize": 8,
+            "bbox": {"color": "white", "pad": 0.5},
+        }
+        ax.annotate(text, spot, offset, textcoords="offset points", zorder=2.5, **look)
 
 
 def _overlap(group: list[tuple[Pole, acb]]) -> str:

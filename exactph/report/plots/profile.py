@@ -12,10 +12,12 @@ from exactph.decide.conditions import horizon
 from exactph.decide.dominance import rivals
 from exactph.decide.verdict import PHASE_TYPE, Verdict
 from exactph.distribution.base import is_stable, large_chain
+from exactph.distribution.forms import Explicit
 from exactph.distribution.me import ME
 from exactph.distribution.transform import Transform
 from exactph.errors import LimitExceeded
 from exactph.exact.balls import Unresolved, climb, doubling, midpoint, precision
+from exactph.exact.field import real_ball
 from exactph.exact.positivity import Cover
 from exactph.report.plots.curves import (
     Curve,
@@ -52,8 +54,8 @@ class Profile:
 def profile(verdict: Verdict, until: fmpq | None) -> Profile:
     """Return the density on [0, until]; by default as far as its mass and its witness lie."""
     distribution = verdict.distribution
-    if large_chain(distribution) is not None and not has_transform(distribution):
-        return _of_large_chain(distribution, until)
+    if (chain := large_chain(distribution)) is not None and not _has_transform(distribution):
+        return _of_large_chain(distribution, chain, until)
     transform = distribution.transform
     if transform.degree == 0:
         return Profile({fmpq(0): arb(0), until or fmpq(1): arb(0)}, until or fmpq(1))
@@ -67,6 +69,7 @@ def profile(verdict: Verdict, until: fmpq | None) -> Profile:
     points = grid(curve, end)
     if point is not None:
         points += _about(curve, point, end / 256, verdict)
+        points += geometric(point / 256, end) if 200 * point < end else []
     samples = curve.sample(x for x in points if x <= end)
     if point in samples and verdict.reason == "density-zero":
         samples[point] = arb(0)
@@ -74,19 +77,22 @@ def profile(verdict: Verdict, until: fmpq | None) -> Profile:
     return Profile(samples, min(usual, end), point if point in samples else None, levelled)
 
 
-def has_transform(distribution: ME) -> bool:
+def _has_transform(distribution: ME) -> bool:
     """Return whether the degree is within the limit, so that the poles can be had."""
     with suppress(LimitExceeded):
         return distribution.transform is not None
     return False
 
 
-def _of_large_chain(distribution: ME, until: fmpq | None) -> Profile:
+def _of_large_chain(distribution: ME, chain: Explicit, until: fmpq | None) -> Profile:
     """Sample a Markov chain in floating point; its density has no sign to get wrong."""
-    if until is None:
-        centre, spread = arb(distribution.mean()), arb(distribution.var()).sqrt()
-        until = midpoint(centre + 5 * spread)
-    points = [until * fmpq(k, _CHAIN_POINTS) for k in range(_CHAIN_POINTS + 1)]
+    centre, spread = midpoint(arb(distribution.mean())), midpoint(arb(distribution.var()).sqrt())
+    until = until or centre + 5 * spread
+    fastest = largest(real_ball(row[i]) for i, row in enumerate(chain.rows))
+    spots = {until * fmpq(k, _CHAIN_POINTS) for k in range(_CHAIN_POINTS + 1)}
+    spots |= {centre + spread * fmpq(k, 8) for k in range(-32, 33)}
+    spots |= set(geometric(power_of_two(1 / fastest) / 64, until / 16, 3))
+    points = sorted(x for x in spots if 0 <= x <= until)
     values = distribution.pdf([float(x) for x in points])
     return Profile({x: arb(float(v)) for x, v in zip(points, values, strict=True)}, until)
 

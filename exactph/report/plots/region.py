@@ -48,6 +48,7 @@ def region(subject: Staged) -> Region:
         rate, length = 2 * fastest, arb(8)
         if (tail := subject.tail) is not None:
             rate, length = rate.max(real_ball(tail.rate)), length.max(arb(tail.length))
+        length = length.max(rate / slowest / 4)
         holds = rate < _FARTHEST * slowest and length < _FARTHEST
         rate, length = rate.min(_FARTHEST * slowest), length.min(arb(_FARTHEST))
         rates = [midpoint(ball) for ball in _steps(slowest * 0.9, 6 * rate, _COLUMNS)]

@@ -57,8 +57,8 @@ class Sweep:
                 return k
         if length <= self._lead or not self._flows[-1].parts:
             return None
-        k = negative_in_run(self._flows[-1], Run(length - self._lead, self.rate), 0)
-        return None if k is None else k + self._lead
+        found = negative_in_run(self._flows[-1], Run(length - self._lead, self.rate), 0)
+        return None if found is None else found + self._lead
 
 
 def _is_at(factor: Poly, rate: Number) -> bool:

@@ -105,14 +105,15 @@ class Logarithmic:
         axis.set_major_locator(ticker.FixedLocator(list(ticks)))
         axis.set_major_formatter(ticker.FixedFormatter(list(ticks.values())))
         axis.set_minor_locator(ticker.NullLocator())
-        kind = "logarithmic, either sign" if -1 in self._highs else "logarithmic"
+        kind = "logarithmic, either sign" if len(self._highs) > 1 else "logarithmic"
         axis.set_label_text(f"{label} ({kind})", fontsize=9)
 
     def _ticks(self) -> dict[float, str]:
         ticks = {0.0: "0"} if self._has_zero else {}
         step = _round_step(sum(high - self.low for high in self._highs.values()) // _TICKS + 1)
         for sign, high in self._highs.items():
-            for exponent in range(-(-self.low // step) * step, high + 1, step):
+            exponents = range(-(-self.low // step) * step, high, step)
+            for exponent in [*exponents, high] if step == 1 else exponents or [high - 1]:
                 ticks[sign * self._place(exponent)] = f"${'-' * (sign < 0)}{_power(exponent)}$"
         if self._is_native and not self._has_zero and self._span <= 2:
             for exponent in range(self.low, self.low + self._span + 1):

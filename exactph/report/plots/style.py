@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import textwrap
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
+from exactph.distribution.base import Distribution, is_stable
+from exactph.distribution.evaluator import enclosed
 from exactph.exact.brief import decimal
-from exactph.exact.field import real_ball
 from exactph.extras import require
 
 Axes: TypeAlias = Any  # Matplotlib is optional, so its types are not named
@@ -17,7 +19,7 @@ Axes: TypeAlias = Any  # Matplotlib is optional, so its types are not named
 BLUE, RED, GREEN, ORANGE, PURPLE = "#0072b2", "#d5300f", "#009e73", "#e69f00", "#aa5a93"
 INK, GREY, PALE = "#222222", "#777777", "#dddddd"
 
-_LETTERS_PER_INCH = 13.5
+_LETTERS_PER_INCH = 12.5
 _LONGEST_NAME = 80
 
 
@@ -34,6 +36,13 @@ def inches(ax: Axes) -> tuple[float, float]:
     return box.width / ax.figure.dpi, box.height / ax.figure.dpi
 
 
+def lay_out(ax: Axes) -> None:
+    """Let the figure's layout engine, if it has one, give the axes their size."""
+    figure = ax.figure.figure  # the whole, if the axes are in a subfigure
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+
+
 def headline(ax: Axes, *lines: str) -> None:
     """Set the title, wrapped to the width of the axes."""
     width = max(30, int(inches(ax)[0] * _LETTERS_PER_INCH))
@@ -47,12 +56,13 @@ def finish(ax: Axes, *lines: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9)
     if labels := ax.get_legend_handles_labels()[1]:
-        fits = inches(ax)[0] * _LETTERS_PER_INCH * 1.25 // (max(map(len, labels)) + 7)
+        widths = accumulate(sorted((len(label) + 7 for label in labels), reverse=True))
+        fits = sum(width < inches(ax)[0] * _LETTERS_PER_INCH * 1.35 for width in widths)
         ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             borderaxespad=4.6,
-            ncols=max(1, min(3, int(fits))),
+            ncols=max(1, min(4, fits)),
             fontsize=8,
             frameon=False,
         )
@@ -67,9 +77,10 @@ def number(value: Any, digits: int = 3, width: int = 9) -> str:
     value = fmpq(value) if isinstance(value, int) else value
     if isinstance(value, fmpq) and value.height_bits() < 64 and len(str(abs(value))) <= width:
         return str(value).replace("-", "−")
-    ball = value if isinstance(value, arb) else real_ball(value)
+    ball = value if isinstance(value, arb) else enclosed(value, 32)
     if ball.contains(0):
         return "0" if ball.is_zero() else "≈0"
+    digits = max(1, min(digits, ball.rel_accuracy_bits() // 4))
     if not abs(abs(ball.mid()).log()) < 10**15:
         return f"≈{'−' * (ball < 0)}10^({decimal(abs(ball).log_base(10), 3)})".replace("-", "−")
     return f"≈{decimal(ball, digits)}".replace("-", "−")
@@ -84,6 +95,14 @@ def equals(name: str, value: Any, digits: int = 4) -> str:
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun."""
     return f"{number(count, 4, 12)} {noun}{'s' * (count != 1)}"
+
+
+def atom(distribution: Distribution) -> str:
+    """Return a line about the atom at zero, or nothing if there is none."""
+    if not (distribution.atom_at_zero and is_stable(distribution) and distribution.has_right_mass):
+        return ""
+    rest = 1 - distribution.mass
+    return "" if rest == 0 else f"Not drawn: the atom {equals('P(X = 0)', rest)}"
 
 
 def legible(name: object) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import fmpq
 
@@ -46,9 +45,10 @@ class Staged:
     def head(self) -> tuple[Stage, ...]:
         return self.chain.stages[: self.place]
 
-    @cached_property
+    @property
     def tail(self) -> Run | None:
-        return None if self.place is None else self.chain.stages[self.place].exact  # type: ignore[return-value]
+        stage = None if self.place is None else self.chain.stages[self.place]
+        return stage if isinstance(stage, Run) else None
 
     @property
     def later(self) -> tuple[Stage, ...]:

@@ -30,7 +30,7 @@ _FRAME = 4  # terms are cut off at this multiple of the density's peak
 
 @dataclass(frozen=True)
 class Terms:
-    """Values at `xs`. Each of `parts` is a sign, and the sum of up to `group` terms of that sign."""
+    """Values at `xs`. Each of `parts` is a sign, and the sum of up to `group` such terms."""
 
     xs: list[fmpq]
     density: list[arb]
@@ -51,7 +51,7 @@ def terms(subject: Staged, found: Listing) -> tuple[Terms, list[arb]]:
     if tail is not None:
         rate = real_ball(tail.rate)
         reach = (tail.length + 4 * arb(tail.length).sqrt() + 1) / rate
-        end = midpoint(arb(end).min(4 * reach).max(reach))
+        end = midpoint(arb(end).min(3 * reach).max(reach))
     samples = curve.sample(grid(curve, end))
     xs, density = list(samples), list(samples.values())
     if tail is None:
@@ -134,7 +134,9 @@ def draw_terms(ax: Axes, subject: Staged, found: Terms, correction: list[arb]) -
         ax.plot(xs, rest, "-.", color=style.ORANGE, label="correction from the blocks")
         if (tau := subject.tail.length / real_ball(subject.tail.rate)) < end:
             ax.axvline(across(tau), color=style.GREY, linestyle=":", linewidth=1, label="τ")
-        lines = ["Erlang terms + correction = density", describe_tail(subject)]
+        is_rough = subject.tail.length > LONGEST_LISTED
+        split = " (the split is approximate)" * is_rough
+        lines = [f"Erlang terms + correction = density{split}", describe_tail(subject)]
     curves = [found.density, correction, *(part for _, part in found.parts)]
     if (top := largest(value for curve in curves for value in curve)) > _FRAME * peak:
         low, high = ax.get_ylim()
@@ -150,7 +152,11 @@ def _draw_parts(ax: Axes, found: Terms, xs: list[float], up: Linear) -> None:
     for sign, word, colour in ((1, "", style.BLUE), (-1, "negative ", style.RED)):
         label: str | None = word + ("Erlang term" if found.group == 1 else many)
         for part in (part for own, part in found.parts if own == sign):
-            ax.plot(xs, up.all(part), color=colour, linewidth=0.8 if sign > 0 else 1.2, label=label)
+            faint = largest(part).min(largest(found.density)) / 500  # no term lines the axis
+            alive = [k for k, value in enumerate(part) if abs(value) >= faint] or [0]
+            shown = slice(max(0, alive[0] - 1), alive[-1] + 2)
+            width = 0.8 if sign > 0 else 1.2
+            ax.plot(xs[shown], up.all(part[shown]), color=colour, linewidth=width, label=label)
             label = None
 
 

@@ -26,7 +26,8 @@ _MARKS: list[tuple[str, Callable[[arb], bool], str, str]] = [
 def draw_weights(ax: Axes, subject: Subject, found: Listing) -> None:
     """Draw each weight as a mark whose shape and colour give its proved sign."""
     tail = _tail(subject)
-    place, scale = _placing(found.size, tail), _scale(list(found.values.values()))
+    lead = 0 if isinstance(subject, Explicit) else subject.chain.lead
+    place, scale = _placing(found.size, tail, lead), _scale(list(found.values.values()))
     scale.apply(ax, "y", "initial weight")
     ax.axhline(0, color=style.GREY, linewidth=0.6)
     few = len(found.values) <= _MOST_STEMS
@@ -40,7 +41,7 @@ def draw_weights(ax: Axes, subject: Subject, found: Listing) -> None:
     if tail:
         edges = (place(i) / 2 + place(i + 1) / 2 for i in (tail.start - 1, tail.stop - 1))
         ax.axvspan(*edges, color=style.PALE, alpha=0.5, linewidth=0, zorder=0, label="the tail")
-    _number_phases(ax, subject, found.size, tail, place)
+    _number_phases(ax, lead, found.size, tail, place)
     style.finish(ax, _verdict(found), describe_tail(subject))
 
 
@@ -55,16 +56,16 @@ def _is_squeezed(size: int, tail: range | None) -> bool:
     return tail is not None and size > 60 and tail.stop - tail.start > size * 4 // 5
 
 
-def _placing(size: int, tail: range | None) -> Callable[[int], float]:
-    """Return each phase's x: its index, except that a long tail is squeezed."""
+def _placing(size: int, tail: range | None, lead: int) -> Callable[[int], float]:
+    """Return each phase's x: its index in the whole chain, except that a long tail is squeezed."""
     if tail is None or not _is_squeezed(size, tail):
-        return float
+        return lambda i: float(lead + i)
     start, length = tail.start, tail.stop - tail.start
     width = 3 * (size - length)
 
     def place(i: int) -> float:
         inside = max(0, min(i - start, length - 1))
-        return i - inside + width * (inside * 10**6 // (length - 1)) / 10**6
+        return lead + i - inside + width * (inside * 10**6 // (length - 1)) / 10**6
 
     return place
 
@@ -80,14 +81,13 @@ def _scale(values: list[arb]) -> Scale:
 
 
 def _number_phases(
-    ax: Axes, subject: Subject, size: int, tail: range | None, place: Callable[[int], float]
+    ax: Axes, lead: int, size: int, tail: range | None, place: Callable[[int], float]
 ) -> None:
-    lead = 0 if isinstance(subject, Explicit) else subject.chain.lead
-    label = "phase, counted from 0" + " after the Erlang factor" * bool(lead)
+    label = "phase" + " entered after the Erlang factor" * bool(lead)
     if tail is not None and _is_squeezed(size, tail):
         marked = [0, tail.start, (tail.start + tail.stop) // 2, tail.stop - 1]
-        marked = [i for i in marked if i == 0 or place(i) > place(size - 1) / 20]
-        ax.set_xticks([place(i) for i in marked], [number(i) for i in marked])
+        marked = [i for i in marked if i == 0 or 12 * (place(i) - lead) > place(size - 1) - lead]
+        ax.set_xticks([place(i) for i in marked], [number(lead + i) for i in marked])
         label += " (the tail is squeezed)"
     else:
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
@@ -95,16 +95,12 @@ def _number_phases(
 
 
 def _verdict(found: Listing) -> str:
-    negatives, size = len(found.negatives), counted(found.size, "weight")
-    if not negatives:
-        text = (
-            f"None of the {size} is negative" if found.works else f"Not all of {size} are settled"
-        )
-        text = "The one weight is positive" if found.size == 1 else text
-        return text + ("" if found.is_complete else "; a sample is shown")
-    if found.is_complete:
-        return f"{negatives} of the {size} {'is' if negatives == 1 else 'are'} negative"
-    return f"Some of the {size} are negative; a sample is shown"
+    count, size = len(found.negatives), counted(found.size, "weight")
+    if count:
+        text = f"{count if found.is_complete else 'some'} negative"
+    else:
+        text = "none negative" if found.works else "not every sign settled"
+    return f"{size}, {text}" + ("" if found.is_complete else " (a sample is drawn)")
 
 
 def describe_tail(subject: Subject) -> str:
