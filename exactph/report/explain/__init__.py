@@ -47,7 +47,7 @@ def explain(
     Why this input is not phase-type
     ================================
     <BLANKLINE>
-    Answer. The density is 0 at x = 1, and that of a Markov chain never is for x > 0.
+    Answer. The density has a zero at x = 1; that of a Markov chain has none for x > 0.
     ...
     """
     return explained(distribution, method, format=format, mu=mu, tau=tau, rate=rate)[0]

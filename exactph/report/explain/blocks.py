@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
+import sympy
+
 from exactph.construct.intertwine import intertwiner
+from exactph.decide.dominance import shortest_cycle
 from exactph.distribution.chain import Chain
 from exactph.distribution.me import ME
 from exactph.distribution.stages import Block
 from exactph.exact.field import Number, sign
+from exactph.exact.poles import Pole
 from exactph.report.explain import checks
 from exactph.report.explain.document import Nodes, Paragraph, Table, checked, listed, sample
-from exactph.report.explain.entries import in_field, weights_at
-from exactph.report.explain.functions import pole_name
+from exactph.report.explain.entries import in_field, is_simple, weights_at
+from exactph.report.explain.functions import either, pole_name
 from exactph.report.explain.matrices import LARGEST, LONGEST, matrix
 from exactph.report.explain.minimal import small_form
-from exactph.report.explain.numbers import equals, rounded, show
+from exactph.report.explain.numbers import equals, show
 
 
 def block_rules(chain: Chain, shortest: bool) -> Nodes:
@@ -53,11 +57,26 @@ def block_rules(chain: Chain, shortest: bool) -> Nodes:
         if k is None:
             rows.append([r"$\vdots$", "", "", "", ""])
             continue
-        (j, block), values = pairs[k], map(rounded, margins[k])
+        j, block = pairs[k]
+        values = map(either, _sides(block, transform.poles[0]), margins[k])
         cells = [f"F_{{{j}}}", pole_name(transform, block.pole), block.length, *values]
         rows.append([f"${cell}$" for cell in cells])
     yield Table(rows)
     yield checked("The inequality holds for each block, in ball arithmetic.")
+    if shortest and any(shortest_cycle(block.pole, transform.poles[0])[1] for _, block in pairs):
+        yield Paragraph(
+            "For a pair here, one phase fewer gives exact equality. That would not do: the block "
+            "would decay as slowly as the dominant term, and the first weight could vanish."
+        )
+
+
+def _sides(block: Block, dominant: Pole) -> tuple[Any, Any]:
+    """Return c·tan(π/b) and a − λ₁ in SymPy, where they may be short."""
+    if not (is_simple(block.pole) and is_simple(dominant)):
+        return None, None
+    real, imaginary = block.pole.parts
+    reach = imaginary * sympy.tan(sympy.pi / block.length) if block.length <= 6 else None
+    return reach, dominant.parts[0] - real
 
 
 def weight_rule(name: str) -> Paragraph:
@@ -86,7 +105,7 @@ def same_density(names: tuple[str, str], chain: Chain, density: str) -> Nodes:
     if checks.encloses_derivatives(chain):
         yield checked(
             f"The first {chain.transform.degree} derivatives at 0 of both agree within the error "
-            "bounds of ball arithmetic. This guards against a slip; the proof is the argument above."
+            "bounds of ball arithmetic. This guards against a slip; the proof is the argument."
         )
 
 
@@ -136,6 +155,8 @@ def signs_proved(chain: Chain) -> Paragraph:
     flat = chain.transform.flatness - chain.lead
     zeros = f", but for the last {flat}," if flat > 1 else ", but for the last," * flat
     return checked(
-        f"Every weight{zeros} was enclosed in ball arithmetic, and every enclosure lies above 0."
-        + " What is left out vanishes exactly, with the density's derivatives at 0." * bool(flat)
+        f"Every weight{zeros} was proved positive in ball arithmetic, those of a long run of "
+        "phases many at a time."
+        + " What is left out vanishes exactly, with the density's derivatives at 0."
+        * bool(flat)
     )

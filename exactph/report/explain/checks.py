@@ -101,7 +101,8 @@ def cancelled_factor(form: Explicit, transform: Transform) -> Poly | None:
     """Return det(sI − A)/D, having checked that it is a polynomial; None if A is too large."""
     if not form.is_rational or form.order > _LARGEST_CHARACTERISTIC:
         return None
-    quotient, remainder = divmod(fmpq_mat(form.dense()).charpoly(), transform.denominator)
+    entries: Any = form.dense()
+    quotient, remainder = divmod(fmpq_mat(entries).charpoly(), transform.denominator)
     _require(remainder == 0, "a pole is no eigenvalue")
     return quotient
 

@@ -31,8 +31,8 @@ def the_input(distribution: ME) -> Nodes:
     """Yield the pair as it was given."""
     yield Heading("The input")
     yield Paragraph(
-        rf"The density is $f(x) = -\alpha A e^{{A x}}\mathbf{{1}}$, with $\mathbf{{1}}$ a column of "
-        f"ones, and this pair of order ${show(distribution.order)}$."
+        r"The density is $f(x) = -\alpha A e^{A x}\mathbf{1}$, with $\mathbf{1}$ a column of ones "
+        f"and this pair of order ${show(distribution.order)}$."
     )
     yield from pair((r"\alpha", "A"), distribution)
     for note in distribution.notes:
@@ -58,7 +58,7 @@ def the_transform(distribution: ME) -> Nodes:
     pairs = not all(pole.is_real for pole in transform.poles)
     yield Paragraph(
         "The poles are the roots of $D$, listed by falling real part. Their multiplicities come "
-        "from factoring $D$." + " A pair $p$, $p^*$ is listed by its upper member." * pairs
+        "from factoring $D$." + " A pair $p$, $p^{\\ast}$ is listed by its upper member." * pairs
     )
     yield pole_table(transform)
     yield Paragraph("Partial fractions give the density term by term.")
@@ -159,8 +159,9 @@ def _not_dominant(verdict: Verdict) -> Nodes:
     if real is not None:
         side = "exactly equal to" if compare_real_part(pole, real) == 0 else "greater than"
         fact = f"Its real part is {side} the largest real pole, ${pole_name(transform, real)}$."
+    witness = equals(pole_name(transform, pole), pole_value(pole))
     yield Paragraph(
-        f"The witness is the complex pole ${equals(pole_name(transform, pole), pole_value(pole))}$. "
+        f"The witness is the complex pole ${witness}$. "
         f"{fact} So the oscillation in $f$ never fades against the other terms.",
         "Dominance fails",
     )
@@ -219,9 +220,10 @@ def derivative(order: int, name: str = "f") -> str:
 
 
 def _zero(verdict: Verdict) -> Nodes:
-    terms, ends = _proof(verdict)["factor"], _proof(verdict)["between"]
+    terms = sorted(_proof(verdict)["factor"], key=lambda term: -term[1])
+    ends = _proof(verdict)["between"]
     yield Paragraph(
-        f"The density is 0 {place(verdict.witness)}. No rounded value could show that, so it rests "
+        f"The density has a zero {place(verdict.witness)}. Rounded values cannot show it: it rests "
         r"on an exact factorization $f = u\,v$ into exponential polynomials, where",
         "Positivity fails",
     )
@@ -242,9 +244,9 @@ def _zero(verdict: Verdict) -> Nodes:
 
 def _in_doubt(verdict: Verdict) -> Nodes:
     yield Paragraph(
-        f"The sign of $f$ could not be settled {place(verdict.witness)}. Every enclosure of $f$ "
-        "there contains 0, up to the limits on precision and on work. An enclosure can prove a "
-        "value positive or negative, but never zero. That takes an exact factor of $f$, and none "
+        f"The sign of $f$ could not be settled {place(verdict.witness)}. Within the limits on "
+        "precision and on work, no enclosure of $f$ there stayed clear of 0. An enclosure can "
+        "prove a value positive or negative, but never zero. That takes an exact factor, and none "
         "was found among the polynomials in $x$, or in $x$ and one exponential.",
         "Positivity is open",
     )

@@ -91,8 +91,8 @@ def sample(count: int, most: int) -> list[int | None]:
     """Return all indices below `count` if they are at most `most`; else both ends, around None.
 
     >>> sample(3, 8), sample(100, 8)
-    ([0, 1, 2], [0, 1, 2, 3, None, 98, 99])
+    ([0, 1, 2], [0, 1, 2, 3, None, 99])
     """
     if count <= most:
         return list(range(count))
-    return [*range(most // 2), None, *range(count - most // 4, count)]
+    return [*range(most // 2), None, *range(count - max(1, most // 8), count)]

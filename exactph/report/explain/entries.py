@@ -64,11 +64,12 @@ def principal_parts(transform: Transform, combine: Callable[[list[Any]], list[An
         return [combine([c if p.is_real else c / 2 for c in part]) for p, (_, part) in pairs]
 
     found = _sharpened(attempt, itertools.chain.from_iterable, transform.spectrum.bits)
-    quick = has_small_field(transform)
-    quick = quick and max(map(height_bits, transform.coefficients)) < 16 * _SMALL_BITS
+    short = max(map(height_bits, transform.coefficients)) < 16 * _SMALL_BITS
     parts = []
     for pole, balls in zip(transform.poles, found, strict=True):
-        exact = combine(residues(transform, pole)) if quick and is_simple(pole) else None
+        fractions = transform.is_rational and pole.rational is not None
+        quick = fractions or (short and has_small_field(transform) and is_simple(pole))
+        exact = combine(residues(transform, pole)) if quick else None
         parts.append(list(zip(exact or [None] * len(balls), balls, strict=True)))
     return parts
 

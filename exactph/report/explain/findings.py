@@ -11,7 +11,7 @@ from exactph.decide.verdict import PHASE_TYPE, UNDECIDED, Verdict
 from exactph.exact.balls import accurate, precision, refine
 from exactph.exact.field import Number, sign
 from exactph.report.explain.document import Table
-from exactph.report.explain.numbers import bound, equals, fraction, rounded, show
+from exactph.report.explain.numbers import bound, equals, exactly, fraction, rounded, show
 
 
 def finding(verdict: Verdict) -> str:
@@ -34,7 +34,7 @@ def finding(verdict: Verdict) -> str:
         return f"The density is negative {place(witness)}, where ${value}$."
     if verdict.reason == "dominant-eigenvalue":
         return f"No real pole lies to the right of the complex pole ${show(witness)}$."
-    return f"The density is 0 {place(witness)}, and that of a Markov chain never is for $x > 0$."
+    return f"The density has a zero {place(witness)}; that of a Markov chain has none for $x > 0$."
 
 
 def density_at(verdict: Verdict) -> arb:
@@ -49,7 +49,7 @@ def place(witness: sympy.Expr) -> str:
         return f"at ${equals('x', witness)}$"
     low, high = fraction(witness.start), fraction(witness.end)
     with precision(128):
-        start, width = rounded(arb(low), 12), rounded(arb(high - low), 2)
+        start, width = exactly(low) or rounded(arb(low), 12), rounded(arb(high - low), 2)
     return f"in an interval of width ${width}$ that starts at ${equals('x', start)}$"
 
 
@@ -89,7 +89,7 @@ def constants_table(constants: Constants) -> Table:
     error = r"\lVert\gamma\rVert_1\,g^{%d} \tau e^{g \tau}/(2 \varepsilon_%d)"
     rows = [
         ("g", r"\lVert{}G\rVert_\infty", constants.g, True),
-        (r"\lVert\gamma\rVert_1", r"|\gamma_1| + |\gamma_2| + \cdots", constants.gamma_norm, True),
+        (r"\lVert\gamma\rVert_1", r"\text{sum of absolute weights}", constants.gamma_norm, True),
         (r"\varepsilon_1", r"\text{least entry of }\gamma e^{G \tau}", constants.epsilon1, False),
         (r"\varepsilon_2", r"\text{least density on }[0, \tau]", constants.epsilon2, False),
         (r"\lambda'", error % (2, 1), constants.lambda_prime, True),

@@ -25,6 +25,8 @@ Term = tuple[Shown, str]  # a coefficient, and what it multiplies
 
 def either(expr: Any, ball: Any) -> Shown:
     """Return an expression if there is a short one, and else its ball."""
+    if expr is not None and expr.is_Rational:
+        return show(expr)
     return (expr is not None and exactly(expr)) or rounded(ball)
 
 

@@ -29,8 +29,9 @@ Grid = Sequence[Sequence[Shown]]
 def vector(name: str, length: int, entry: Callable[[int], Shown], opening: str = "") -> Formula:
     """Return a row, or both ends of a long one."""
     values = [Shown(r"\ldots") if k is None else entry(k) for k in sample(length, LONGEST)]
-    first, *others = *(f"{value.tex}," for value in values[:-1]), rf"{values[-1].tex}\bigr)"
-    return Formula(rf"{name} {relation(values)} {opening}\bigl({first}", *others)
+    size = "bigg" if any(r"\frac" in value.tex for value in values) else "big"
+    first, *others = *(rf"{value.tex},\;" for value in values[:-1]), rf"{values[-1].tex}\{size}r)"
+    return Formula(rf"{name} {relation(values)} {opening}\{size}l({first}", *others)
 
 
 def matrix(name: str, grid: Grid) -> Matrix:
@@ -120,7 +121,7 @@ def jordan_pair(names: tuple[str, str], transform: Transform) -> Nodes:
         if not pole.is_real:
             weights += [either(e and _mirrored(e), ball.conjugate()) for e, ball in part]
             named = formula == pole_name(transform, pole)
-            other = f"{formula}^*" if named else show(_mirrored(pole.expr)).tex
+            other = rf"{formula}^{{\ast}}" if named else show(_mirrored(pole.expr)).tex
             blocks.append((other, pole.multiplicity))
     yield vector(names[0], len(weights), weights.__getitem__)
     yield from _jordan_matrix(names[1], blocks)

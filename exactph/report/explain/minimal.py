@@ -20,7 +20,8 @@ def step_one(source: ME, minimal: ME) -> Nodes:
     yield Heading("Step 1: a minimal representation")
     yield from _reduction(source)
     yield Paragraph(
-        "The partial fractions give a pair of that order with one Jordan block for each pole."
+        "A pair of that order has one Jordan block for each pole, and its vector is read off the "
+        "partial fractions of the survival function."
     )
     yield from pair((r"\alpha_1", "A_1"), minimal)
     form = small_form(minimal)

@@ -91,7 +91,7 @@ def _whole(number: fmpz) -> Shown | None:
     lead, rest = divmod(number, fmpz(10) ** zeros)
     while lead % 10 == 0:
         lead, zeros = lead // 10, zeros + 1
-    if number < 0 or rest >= 10**6 or lead >= 10**12:
+    if number < 0 or lead >= 10**9 or rest >= 10 ** min(6, zeros - 5):
         return None
     return Shown(rf"{lead} \cdot " * (lead != 1) + f"10^{{{zeros}}}" + f" + {rest}" * (rest != 0))
 

@@ -14,7 +14,13 @@ from exactph.construct.tail import Tail, erlang_tail
 from exactph.distribution.chain import Chain
 from exactph.distribution.me import ME, PH
 from exactph.report.explain import blocks, checks
-from exactph.report.explain.chains import chain_pair, pair, prefixed_pair, weight_vector
+from exactph.report.explain.chains import (
+    chain_matrix,
+    chain_pair,
+    pair,
+    prefixed_pair,
+    weight_vector,
+)
 from exactph.report.explain.conditions import derivative
 from exactph.report.explain.document import (
     Formula,
@@ -29,7 +35,7 @@ from exactph.report.explain.document import (
 from exactph.report.explain.entries import in_field
 from exactph.report.explain.findings import constants_table
 from exactph.report.explain.functions import density_formula
-from exactph.report.explain.matrices import LONGEST, vector
+from exactph.report.explain.matrices import LARGEST, LONGEST, vector
 from exactph.report.explain.minimal import step_one
 from exactph.report.explain.numbers import counted, equals, fraction, rounded
 
@@ -182,8 +188,8 @@ def _rate(tail: Tail, constants: Constants) -> Nodes:
         )
         return
     below = rate < max(map(fraction, (constants.lambda_prime, constants.lambda_double_prime)))
-    remark = " It does not meet both bounds, which are sufficient but not necessary." * below
-    yield Paragraph(f"The rate is given.{remark} So the weights themselves were examined.")
+    remark = " It is below a bound of the table, which is sufficient but not necessary." * below
+    yield Paragraph(f"The rate is given.{remark} The weights themselves were examined.")
     yield chosen
     yield blocks.signs_proved(chain)
 
@@ -197,6 +203,9 @@ def _longer_pair(tail: Tail) -> Nodes:
         r"$e_1 = (1, 0, \ldots, 0)$. With $q = -G\mathbf{1}/\lambda$, the two pairs are linked by"
     )
     yield Formula(r"W = \bigl(P^n,\ P^{n-1} q,\ \ldots,\ P q,\ q\bigr)")
+    if chain.order <= LARGEST:
+        yield Paragraph("Written out, with the tail as the last block,")
+        yield from chain_matrix("B", chain)
     identities = r"$G W = W B$, $W\mathbf{1} = \mathbf{1}$ and $\gamma W = \beta$"
     small = chain.order <= LONGEST and in_field(chain) is not None
     if small and checks.links(tail.blocks, tail.W, chain.explicit()):

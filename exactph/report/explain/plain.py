@@ -13,7 +13,8 @@ SYMBOLS = {
     "lVert": "‖", "rVert": "‖", "lceil": "⌈", "rceil": "⌉", "to": "→", "ldots": "…",
     "cdots": "⋯", "vdots": "⋮", "ddots": "⋱",
 }  # fmt: skip
-_SPACING = {"left": "", "right": "", "bigl": "", "bigr": "", ",": " ", " ": " ", "qquad": "   "}
+_SILENT = ("left", "right", "bigl", "bigr", "biggl", "biggr", ";")
+_SPACING = {**dict.fromkeys(_SILENT, ""), ",": " ", " ": " ", "qquad": "   "}
 _FUNCTIONS = ("cos", "sin", "tan", "cot", "min", "max", "det", "gcd", "log")
 _RAISED = str.maketrans("0123456789-*", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻*")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

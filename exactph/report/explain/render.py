@@ -64,7 +64,7 @@ def displays(node: Formula | Matrix) -> list[str]:
 
 def _array(rows: Sequence[Sequence[str]]) -> str:
     tall = any(r"\frac" in entry for row in rows for entry in row)
-    body = (r" \\[3pt] " if tall else r" \\ ").join(" & ".join(row) for row in rows)
+    body = (r" \\[5pt] " if tall else r" \\ ").join(" & ".join(row) for row in rows)
     return rf"\left(\begin{{array}}{{{'c' * len(rows[0])}}} {body} \end{{array}}\right)"
 
 
@@ -118,14 +118,18 @@ def _markdown(node: Node) -> str:
         case Heading(text, level):
             return f"{'#' * level} {text}"
         case Paragraph(text, lead):
-            return f"**{lead}.** " * bool(lead) + text
+            return f"**{lead}.** " * bool(lead) + _markdown_prose(text)
         case Quote(text, lead):
             return f"**{lead}:** {for_markdown(text)}"
         case Formula() | Matrix():
             return "\n\n".join(f"$$\n{display}\n$$" for display in displays(node))
         case Table(rows):
             lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
-            return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+            return "\n".join(f"| {' | '.join(map(_markdown_prose, line))} |" for line in lines)
+
+
+def _markdown_prose(prose: str) -> str:
+    return prose.replace(r"\,", " ")  # GitHub would take it for an escaped comma
 
 
 def _latex(node: Node) -> str:

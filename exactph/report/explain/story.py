@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from exactph import limits
+from exactph.construct import METHODS
 from exactph.construct.choices import read_choice
-from exactph.construct.convert import METHODS
 from exactph.decide.bounds import order_bound
 from exactph.decide.verdict import NOT_A_DISTRIBUTION, PHASE_TYPE, UNDECIDED, Verdict
 from exactph.distribution.certificates import Certificate
@@ -25,8 +26,7 @@ _TITLES = {
     UNDECIDED: "Why this input is undecided",
 }
 _LONGEST_NAME = 200
-_LARGEST_CHAIN = 30  # a Markovian input beyond it is explained by its graph alone
-_VERIFIED_DEGREE = 30
+_VERIFIED_DEGREE = 60
 _VERIFIED_EXACT_ORDER = 15_000
 
 
@@ -68,7 +68,8 @@ def _opening(verdict: Verdict, answer: str) -> Nodes:
     yield Paragraph(answer, "Answer")
     yield Paragraph(
         r"A number with a decimal point is rounded, and is marked by $\approx$ unless it is a "
-        "bound. All other numbers are exact, and no rounded number decides anything."
+        "bound. It stands for an exact value too long to print, and decides nothing. All other "
+        "numbers are exact."
     )
 
 
@@ -77,7 +78,7 @@ def _is_markovian(distribution: ME) -> bool:
 
 
 def _is_large_chain(distribution: ME) -> bool:
-    return _is_markovian(distribution) and distribution.order > _LARGEST_CHAIN
+    return _is_markovian(distribution) and distribution.order > limits.TRANSFORM_ORDER
 
 
 def _large_chain(verdict: Verdict, method: str) -> Nodes:
@@ -93,8 +94,7 @@ def _large_chain(verdict: Verdict, method: str) -> Nodes:
         yield Paragraph(
             f"The method `{method}` was not run, and no choice for it was used. It starts from the "
             "transform, which an explanation does not compute for a Markov chain of more than "
-            f"{_LARGEST_CHAIN} phases. `exactph convert` runs the method, and `minimal()` may give "
-            "a smaller pair to explain."
+            f"{limits.TRANSFORM_ORDER} phases. `exactph convert` runs the method."
         )
 
 
