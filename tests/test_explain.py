@@ -267,7 +267,7 @@ def test_jupyter_gets_markdown_whatever_the_format():
 @pytest.mark.parametrize(
     ("make", "method"),
     [
-        (named, "smallest"),
+        (named, "paper"),
         (lambda: exactph.example("horvath-telek"), "paper"),
         (lambda: exactph.example("horvath-telek-appendix"), "rational"),
         (lambda: exactph.example("flat-start"), "monocyclic"),

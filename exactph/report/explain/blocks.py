@@ -84,7 +84,7 @@ def weight_rule(name: str) -> Paragraph:
     return Paragraph(
         "Only the last phase exits, so its probability at time $x$ is the density over its exit "
         "rate. The forward equation of each phase then gives the probability of the one before "
-        f"it. The values at $x = 0$ are the weights ${name}$."
+        f"it. The weights ${name}$ are these probabilities at $x = 0$."
     )
 
 

@@ -100,9 +100,11 @@ def chain_matrix(name: str, chain: Chain) -> Nodes:
         yield matrix(name, excerpt(size, size, lambda i, j: cells.get((i, j), ZERO)))
         yield _stage_table(stages)
         return
-    yield matrix(name, excerpt(len(stages), MOST_BLOCKS, _block))
     if len(stages) > 1:
+        yield matrix(name, excerpt(len(stages), MOST_BLOCKS, _block))
         yield Paragraph("$E_j$ leads from the last phase of $F_j$ to the first of the next block.")
+    else:
+        yield Paragraph(f"${name}$ is a single block.")
     yield _stage_table(stages)
     loops = [(j, stage) for j, stage in enumerate(stages, 1) if isinstance(stage, Loop)]
     for j, loop in loops[:MOST_BLOCKS]:
@@ -145,7 +147,9 @@ def _loop(j: int, loop: Loop) -> Nodes:
         loop.returns[k] if k is not None else None for k in sample(len(loop.returns), LARGEST)
     ]
     if returns:
-        yield Paragraph(f"Within $F_{{{j}}}$, these rates lead back to earlier phases.")
+        yield Paragraph(
+            f"Of the rates of $F_{{{j}}}$, these parts lead back, and the rest to the next phase."
+        )
         yield listed(
             *(equals(rf"({r[0] + 1} \to {r[1] + 1})", r[2]) if r else r"\ldots" for r in returns)
         )

@@ -38,7 +38,7 @@ class Shown(NamedTuple):
 
     def __str__(self) -> str:
         """The formula where it stands alone, marked if it is rounded."""
-        return self.tex if self.exact else rf"{{\approx}}{self.tex}"
+        return self.tex if self.exact else rf"{{\approx}}{{{self.tex}}}"
 
 
 def relation(values: Iterable[Shown]) -> str:
@@ -77,10 +77,12 @@ def exactly(value: Number | Expr) -> Shown | None:
     """Return a number's own formula, if that is short."""
     if not isinstance(value, Expr) and height_bits(value) > SHORT_BITS:
         return None
-    expr = to_sympy(value)
-    if expr.has(sympy.CRootOf, ComplexRoot, sympy.log) or short(expr) is None:
-        return None
-    return Shown(Latex().text(expr))
+    forms = [to_sympy(value)]
+    if isinstance(value, Algebraic):  # the field's own form may be shorter than the written one
+        forms.append(value.field.expression(value.polynomial))
+    plain = (e for e in forms if not e.has(sympy.CRootOf, ComplexRoot, sympy.log) and short(e))
+    expr = min(plain, key=lambda e: len(str(e)), default=None)
+    return None if expr is None else Shown(Latex().text(expr))
 
 
 def _whole(number: fmpz) -> Shown | None:

@@ -58,13 +58,17 @@ def displays(node: Formula | Matrix) -> list[str]:
     if isinstance(node, Matrix):
         return [f"{label} {_array(rows)}" for label, rows in column_groups(node, in_print)]
     first, *others = lines_of(node, in_print)
-    body = "".join(rf" \\ & \qquad {line}" for line in others)
+    end = _row_end(node.pieces)
+    body = "".join(rf"{end}& \qquad {line}" for line in others)
     return [rf"\begin{{aligned}} & {first}{body} \end{{aligned}}" if others else first]
 
 
+def _row_end(formulas: Iterable[str]) -> str:
+    return r" \\[5pt] " if any(r"\frac" in formula for formula in formulas) else r" \\ "
+
+
 def _array(rows: Sequence[Sequence[str]]) -> str:
-    tall = any(r"\frac" in entry for row in rows for entry in row)
-    body = (r" \\[5pt] " if tall else r" \\ ").join(" & ".join(row) for row in rows)
+    body = _row_end(entry for row in rows for entry in row).join(" & ".join(row) for row in rows)
     return rf"\left(\begin{{array}}{{{'c' * len(rows[0])}}} {body} \end{{array}}\right)"
 
 

@@ -40,7 +40,7 @@ def by_search(distribution: ME, method: str) -> Generator[Node, None, PH]:
     choice = f"The method `{method}` chose `{steps.method}`, which"
     yield Paragraph(
         f"{f'The method `{method}`' if method == steps.method else choice} {_AIMS[steps.method]}. "
-        "The search uses floating point and proves nothing. What it proposes is made exact and "
+        "The search may use floating point, which proves nothing. Its proposal is made exact and "
         "then proved, so only the order depends on it."
     )
     yield from step_one(distribution, steps.minimal)
