@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
-from exactph.exact.balls import Unresolved, binary_exponent, doubling, precision
+from exactph.exact.balls import Unresolved, binary_exponent, doubling, precision, refine
 from exactph.exact.exponential import ExpPoly
 from exactph.report.plots.scales import largest
 
@@ -24,8 +24,9 @@ class Curve:
     """The function that `make` gives at each precision. If `is_flat`, it is exactly 0 at 0."""
 
     def __init__(self, make: Callable[[], ExpPoly], bits: int, is_flat: bool) -> None:
-        self._make, self.bits, self._is_flat = make, bits, is_flat
+        self._make, self._is_flat = make, is_flat
         self._made: dict[int, ExpPoly] = {}
+        self.terms, self.bits = refine(lambda: (self.at(ctx.prec).terms, ctx.prec), bits)
 
     def at(self, bits: int) -> ExpPoly:
         """Return the function at this precision."""
@@ -36,7 +37,7 @@ class Curve:
 
     @property
     def exponents(self) -> list[acb]:
-        return [term.exponent for term in self.at(self.bits).terms]
+        return [term.exponent for term in self.terms]
 
     def __call__(self, x: fmpq) -> arb:
         """Return a sharp value, or a ball about 0 if no precision within reach gives one."""
@@ -76,7 +77,7 @@ def quickest(curve: Curve) -> fmpq:
 
 def bulk(curve: Curve) -> fmpq:
     """Return an x past which little of the mass is left. All terms must decay."""
-    terms = curve.at(curve.bits).terms
+    terms = curve.terms
     degree = sum(term.coefficient.length() for term in terms)
     lives = [power_of_two(-1 / term.exponent.real) for term in terms]
     values = curve.sample(geometric(min(lives) / 4, max(lives) * (8 * degree + 64)))

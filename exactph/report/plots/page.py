@@ -34,7 +34,7 @@ def page(distribution: ME, kind: str, file_format: str, choices: Choices) -> byt
         if distribution.name:
             figure.suptitle(style.legible(distribution.name), parse_math=False)
         if notes:
-            text = "\n".join(textwrap.fill(note, 12 * int(figure.get_figwidth())) for note in notes)
+            text = "\n".join(textwrap.fill(note, 13 * int(figure.get_figwidth())) for note in notes)
             figure.supxlabel(text, fontsize=9, parse_math=False)
         figure.savefig(file := BytesIO(), format=file_format, metadata=_METADATA[file_format])
     return file.getvalue()
@@ -59,7 +59,7 @@ def _overview(panels: Panels) -> tuple[list[Drawing], list[str]]:
             missing[kind] = error
     if not drawings:
         raise missing["density"]
-    return drawings, [f"Left out, the {kind}: {error}" for kind, error in missing.items()]
+    return drawings, [f"Not drawn ({kind}): {error}" for kind, error in missing.items()]
 
 
 def _figure(drawings: list[Drawing], single: tuple[float, float]) -> Any:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import dist
 
 from flint import acb, arb, fmpq
 
@@ -19,6 +18,7 @@ from exactph.report.plots.style import Axes, equals
 
 _MOST_EIGENVALUES = 200
 _STIFF = 200
+_LABEL = {"ha": "center", "va": "center", "fontsize": 8, "bbox": {"color": "white", "pad": 0.5}}
 _MARKS = {
     "other": ("pole", "o", style.BLUE),
     "dominant": ("dominant pole", "D", style.GREEN),
@@ -83,8 +83,9 @@ def draw_poles(ax: Axes, parts: dict[Pole, str], rings: list[Circle]) -> None:
             size = 7 if len(points) <= 30 else 4
             ax.plot(xs, ys, marker, color=colour, markersize=size, label=label, zorder=3)
     _fit(ax, frame, across, up)
-    _count_overlaps(ax, places, across, up)
-    style.finish(ax, _summary(parts))
+    degree = sum(pole.multiplicity * len(pair) for pole, pair in places.items())
+    crowded = f"Degree {degree}: some marks stand for several poles"
+    style.finish(ax, _summary(parts), "" if _label_overlaps(ax, places, across, up) else crowded)
 
 
 def _pair(pole: Pole) -> list[acb]:
@@ -121,8 +122,8 @@ def _draw_circles(ax: Axes, rings: list[Circle], across: Scale, up: Scale) -> No
         half = min(ring.length, _MOST_EIGENVALUES) // 2
         own = [fmpq(j, ring.length) for j in range(-half, half + 1)]
         for shares, label, look in (
-            (turns, "circle of a block", {"linewidth": 0.9}),
-            (own, "eigenvalue of a block", {"linestyle": "", "marker": "o", "markersize": 3}),
+            (turns, "a block's circle", {"linewidth": 0.9}),
+            (own, "its eigenvalues", {"linestyle": "", "marker": "o", "markersize": 3}),
         ):
             points = [ring.point(share) for share in shares]
             xs, ys = across.all(z.real for z in points), up.all(z.imag for z in points)
@@ -141,31 +142,35 @@ def _fit(ax: Axes, frame: list[acb], across: Scale, up: Scale) -> None:
         ax.set_yticks([0])
 
 
-def _count_overlaps(ax: Axes, places: dict[Pole, list[acb]], across: Scale, up: Scale) -> None:
-    """Say so where one mark stands for a repeated pole, or hides other poles."""
+def _label_overlaps(ax: Axes, places: dict[Pole, list[acb]], across: Scale, up: Scale) -> bool:
+    """Say where one mark stands for several poles. Return whether there was room for each label."""
     ax.apply_aspect()
-    groups: list[tuple[tuple[float, float], list[tuple[Pole, acb]]]] = []
+    groups: dict[complex, list[tuple[Pole, tuple[float, float]]]] = {}  # by place, in points
     for pole, pair in places.items():
-        for z in pair:
-            spot = across(z.real), up(z.imag)
-            pixel = ax.transData.transform
-            near = (g for at, g in groups if dist(pixel(at), pixel(spot)) < ax.figure.dpi / 25)
-            if (group := next(near, None)) is None:
-                groups.append((spot, group := []))
-            group.append((pole, z))
-    labels = [(spot, text) for spot, group in groups if (text := _overlap(group))]
-    for k, (spot, text) in enumerate(labels):
-        offset = (0, 8) if k % 2 == 0 else (0, -15)
-        look = {
-            "ha": "center",
-            "fontsize": 8,
-            "bbox": {"color": "white", "pad": 0.5},
-        }
-        ax.annotate(text, spot, offset, textcoords="offset points", zorder=2.5, **look)
+        for spot in ((across(z.real), up(z.imag)) for z in pair):
+            here = complex(*ax.transData.transform(spot)) * 72 / ax.figure.dpi
+            near = next((other for other in groups if abs(other - here) < 3), here)
+            groups.setdefault(near, []).append((pole, spot))
+    taken, is_complete = [(here, 3.0) for here in groups], True  # centres and half widths
+    for here, group in groups.items():
+        if text := _overlap([pole for pole, _ in group]):
+            half = 2.8 * len(text)
+            free = (dy for dy in (11, -11) if _is_free(here + dy * 1j, half, taken))
+            if (dy := next(free, None)) is None:
+                is_complete = False
+                continue
+            taken.append((here + dy * 1j, half))
+            ax.annotate(text, group[0][1], (0, dy), textcoords="offset points", **_LABEL)
+    return is_complete
 
 
-def _overlap(group: list[tuple[Pole, acb]]) -> str:
-    times = [pole.multiplicity for pole, _ in group]
+def _is_free(centre: complex, half: float, taken: list[tuple[complex, float]]) -> bool:
+    gaps = ((other - centre, half + own) for other, own in taken)
+    return all(abs(gap.real) > width or abs(gap.imag) > 8 for gap, width in gaps)
+
+
+def _overlap(group: list[Pole]) -> str:
+    times = [pole.multiplicity for pole in group]
     if len(group) == 1:
         return f"×{times[0]}" if times[0] > 1 else ""
     return f"{len(group)} poles" + (f", ×{sum(times)} in all" if max(times) > 1 else "")

@@ -33,7 +33,7 @@ from exactph.report.plots.curves import (
 from exactph.report.plots.scales import largest
 
 _COVER_INTERVALS = 4_000
-_TROUGHS = 4
+_TROUGHS = 12
 _CHAIN_POINTS = 200
 _ZERO_DIGITS = 40
 
@@ -64,9 +64,10 @@ def profile(verdict: Verdict, until: fmpq | None) -> Profile:
     is_wavy = verdict.reason == "dominant-eigenvalue"
     if is_wavy:
         usual = max(usual, power_of_two(24 / rivals(transform)[0].ball().imag))
-    point = _dip(transform, curve, usual) if verdict.status == PHASE_TYPE else _witness(verdict)
+    dips = _dips(transform, curve, usual) if verdict.status == PHASE_TYPE else []
+    point = dips[0] if dips else _witness(verdict)
     end = until or max(usual, (point or 0) * fmpq(5, 4))
-    points = grid(curve, end)
+    points = [*grid(curve, end), *dips]
     if point is not None:
         points += _about(curve, point, end / 256, verdict)
         points += geometric(point / 256, end) if 200 * point < end else []
@@ -99,7 +100,7 @@ def _of_large_chain(distribution: ME, chain: Explicit, until: fmpq | None) -> Pr
 
 def _growth(curve: Curve) -> fmpq:
     """Return an x by which a term that does not decay has taken over."""
-    lead, end = curve.at(curve.bits).terms[0], 128 * quickest(curve)
+    lead, end = curve.terms[0], 128 * quickest(curve)
     for exponent in curve.exponents:
         if not exponent.contains(0):
             scale = 4 / exponent.real if exponent.real > 0 else 12 / abs(exponent)
@@ -149,19 +150,17 @@ def _about(curve: Curve, point: fmpq, width: fmpq, verdict: Verdict) -> list[fmp
     return closing_in(point, width, halvings)
 
 
-def _dip(transform: Transform, curve: Curve, usual: fmpq) -> fmpq | None:
-    """Return the deepest local minimum found. Past the bulk, only a deep one counts."""
+def _dips(transform: Transform, curve: Curve, usual: fmpq) -> list[fmpq]:
+    """Return the deepest local minima found, deepest first. Past the bulk, only deep ones count."""
     beyond = horizon(transform) or usual
     cover = Cover([(fmpq(0), beyond)], transform.flatness, budget=_COVER_INTERVALS)
     cover.settle(lambda: transform.function().levelled())  # its points crowd in the dips
-    found = troughs(curve.sample([*grid(curve, usual), *cover.values]))
-    best = None
-    for depth, points in found[:_TROUGHS]:
+    depths = {}
+    for depth, points in troughs(curve.sample([*grid(curve, usual), *cover.values]))[:_TROUGHS]:
         if points[1] <= usual or 10 * depth < 1:
             x = _bottom(curve, list(points))
-            depth = (depth * curve(x) / curve(points[1])).mid()
-            best = (depth, x) if best is None or depth < best[0] else best
-    return None if best is None else best[1]
+            depths[x] = (depth * curve(x) / curve(points[1])).mid()
+    return sorted(depths, key=lambda x: depths[x])
 
 
 def _bottom(curve: Curve, points: list[fmpq]) -> fmpq:

@@ -22,7 +22,7 @@ from exactph.report.plots.subject import Staged
 WORKS, TAIL, BLOCKS, OPEN = "works", "tail", "blocks", "open"
 
 _COLUMNS, _ROWS = 36, 24
-_FARTHEST = 10**9  # the map spans no greater ratio of rates, or of lengths
+_FARTHEST = 10**9  # the greatest length on the map, and rate over the fastest in the blocks
 _DOUBLINGS = 8
 _MARKS = {
     WORKS: ("no weight is negative", "o", style.BLUE),
@@ -48,9 +48,9 @@ def region(subject: Staged) -> Region:
         rate, length = 2 * fastest, arb(8)
         if (tail := subject.tail) is not None:
             rate, length = rate.max(real_ball(tail.rate)), length.max(arb(tail.length))
-        length = length.max(rate / slowest / 4)
-        holds = rate < _FARTHEST * slowest and length < _FARTHEST
-        rate, length = rate.min(_FARTHEST * slowest), length.min(arb(_FARTHEST))
+        holds = rate < _FARTHEST * fastest and length < _FARTHEST
+        rate = rate.min(_FARTHEST * fastest)
+        length = length.max(rate / slowest / 4).min(arb(_FARTHEST))
         rates = [midpoint(ball) for ball in _steps(slowest * 0.9, 6 * rate, _COLUMNS)]
         lengths = sorted({round(float(ball)) for ball in _steps(arb(1), 8 * length, _ROWS)})
     outcomes = {
