@@ -56,6 +56,18 @@ A = [1 2; 3 4];
     "r dput": "list(alpha = c(0.25, 0.75), S = structure(c(-1.5, 0.2, 1, -2), dim = c(2L, 2L)))",
     "r entries": "a <- c(.25, .75)\nS <- matrix(0, 2, 2)\nS[1, 1] <- -1.5; S[1, 2] <- 1\n"
     "S[2, 1] <- .2; S[2, 2] <- -2",
+    "r names": "a <- c(s1 = .25, s2 = .75)\nS <- rbind(c(-1.5, 1), c(.2, -2))\n"
+    'rownames(S) <- c("s1", "s2")',
+    "r diagonal": "a <- c(.25, .75); S <- diag(-2, 2) + rbind(c(.5, 1), c(.2, 0))",
+    "butools": "a = ml.matrix([[.25, .75]])\nA = ml.matrix([[-1.5, 1], [.2, -2]])\n"
+    "beta, B = MonocyclicPHFromME(a, A)",
+    "python lists": "a = [np.float64(.25)]*1 + [.75]\nA = np.array([[-1.5, 1], [.2, -2]], float)",
+    "tuples": "alpha = (0.25, 0.75)\nA = ((-1.5, 1), (0.2, -2))",
+    "matlab rows in brackets": "alpha = [.25, .75];\nA = [[-1.5, 1]\n     [.2, -2]];",
+    "matlab grid": "alpha = [.25 .75]; A = [-1.5 1; .2 -2]; t = 0:0.1:10; p = mean(t);",
+    "markdown": "```matlab\nalpha = [.25 .75];\nA = [-1.5 1; .2 -2];\n```",
+    "latex spaces": r"Let \alpha^T = \left( \frac{1}{4} \;\; 0{,}75 \right) \text{, } "
+    r"T = \begin{pmatrix} -1.5 & 1 \\ \nicefrac{1}{5} & -2 \end{pmatrix} and T^0 = [0.5 ~ 1.8]",
     "r console": "> a <- c(.25, .75)\n> S <- matrix(c(-1.5, .2, 1, -2), 2)",
     "mathematica": "alpha = {1/4, 3/4};\nA = {{-3/2, 1}, {1/5, -2}};",
     "mathematica greek": "(* a model, A = {1} *)\n\\[Alpha] = {0.25, 0.75`}\n"
@@ -114,6 +126,7 @@ def test_every_dialect_gives_the_same_entries(text, ending):
         "f = lambda t: 2*np.exp(-t) - 2*np.exp(-2*t)",
         "f[x_] := 2 Exp[-x] - 2 E^(-2 x)",
         r"$$f_X(x) = 2\left(e^{-x} - \mathrm{e}^{-2x}\right), \quad x \geq 0.$$",
+        r"\begin{align} f(x) &= 2\exp\{-x\} \\ &\quad - 2e^{-2x} \end{align}",
         "2/((s + 1)*(s + 2))",
         "L(s) = 2/(s^2 + 3s + 2)",
         r"f^*(s) = \frac{2}{(s+1)(s+2)}",
@@ -125,6 +138,11 @@ def test_every_dialect_gives_the_same_entries(text, ending):
 def test_a_formula_is_read_bare_or_named(text):
     x = Symbol("x")
     assert loads(text).density(x) == 2 * exp(-x) - 2 * exp(-2 * x)
+
+
+def test_an_empty_cell_of_a_latex_matrix_is_zero():
+    d = loads(r"\alpha = (1, 0, 0), A = \begin{pmatrix} -1 & 1 & \\ & -2 & 2 \\ && -3\end{pmatrix}")
+    assert d.A.tolist() == [[-1, 1, 0], [0, -2, 2], [0, 0, -3]]
 
 
 def test_order_one_needs_no_brackets():
@@ -170,6 +188,12 @@ PYTHON = "alpha = np.array([.25, .75])\nA = np.array([[-1.5, 1], [.2, -2]])\n"
         ("A = [-1 1; 0 -2]", "initial vector is missing"),
         (r"\alpha = (1), A = \begin{pmatrix} -2\frac{1}{2} \end{pmatrix}", "mixed number"),
         (r"\alpha = (1), A = \begin{pmatrix} -2,5 \end{pmatrix}", "found ','"),
+        (r"\alpha = (1), \quad Q A = \begin{pmatrix} -2 \end{pmatrix}", "line 1, column 25"),
+        ("alpha = [1];\nA = 2\\ [-1];", "line 2"),
+        ("alpha = [1 0];\nA = [-1 ~0; 0 -1];", "line 2"),
+        ("k = 2; opts.k = 3;\nalpha = [1]; A = [-k];", "line 1"),
+        ("f(x) = 2e−2x", "unclear whether e is the exponential function"),
+        ("alpha = [1]; A = [-1+2/3i]", "whether i is in the divisor"),
         ("F(x) = 1 - exp(-x)", "no distribution is given; found 'F.x.'"),
         ("S(t) = exp(-t)", "no distribution is given"),
         ("M(s) = 1/(1 - s)", "no distribution is given"),

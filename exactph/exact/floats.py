@@ -1,10 +1,10 @@
-"""The exact number that a binary floating-point value is taken to mean."""
+"""The exact number that a binary floating-point value is taken to mean, and signs of rounding."""
 
 from flint import fmpq, fmpz
 
 from exactph import limits
 from exactph.errors import LimitExceeded
-from exactph.exact.parse import check_size, decimal_value
+from exactph.exact.parse import Scalar, check_size, decimal_value
 
 _AS_FRACTIONS = "Floating-point numbers were read as the short fractions that round to them"
 _AS_DECIMALS = "Floating-point numbers were read as their shortest decimals"
@@ -31,6 +31,25 @@ def read_binary(mantissa: int, exponent: int, precision: int, notes: list[str] |
     if exact.q != 1 or exact > 2**precision:
         exact = _choose(exact, precision, _shortest_decimal(exact, precision), notes)
     return -exact if mantissa < 0 else exact
+
+
+def note_row_sums(rows: list[dict[int, Scalar]], notes: list[str] | None) -> None:
+    """Tell `notes` if only barely positive row sums keep a matrix of decimals from a generator."""
+    if notes is None:
+        return
+    positive = []
+    for i, row in enumerate(rows):
+        for j, value in row.items():
+            if not isinstance(value, fmpq) or value.height_bits() > 128 or (value < 0) != (j == i):
+                return
+        if (excess := sum(row.values(), fmpq(0))) > 0:
+            if 100 * excess > -row.get(i, 0):
+                return
+            positive.append(
+                f"Row {i + 1} of A sums to {excess}, barely above 0, and was read as it stands. "
+                "If a sum of 0 was rounded, lower the diagonal entry by as much."
+            )
+    notes.extend(positive[:1])
 
 
 def _choose(exact: fmpq, precision: int, decimal: str, notes: list[str] | None) -> fmpq:

@@ -183,15 +183,21 @@ def power(base: Scalar, exponent: Scalar) -> Scalar:
 
 
 def _root(base: Scalar, exponent: fmpq) -> Scalar:
-    if exponent.q > limits.FIELD_DEGREE:
+    number = to_sympy(base)
+    # Roots inside roots multiply the degree, and SymPy's work on them doubles with each.
+    if exponent.q > limits.FIELD_DEGREE or 2 ** _root_depth(number) > limits.FIELD_DEGREE:
         raise LimitExceeded(
             f"a root passes the limit of {limits.FIELD_DEGREE} on the degree of algebraic numbers."
         )
     if isinstance(base, fmpq) and base < 0 and exponent.q != 2:
         raise InputError("a root of a negative number is ambiguous. Put the sign in front of it.")
-    number = to_sympy(base)
     _check_radicand((size(number.as_coeff_Mul()[0]) + _radicand_bits(number)) * int(exponent.q - 1))
     return from_sympy(number ** to_sympy(exponent))
+
+
+def _root_depth(value: sympy.Expr) -> int:
+    inner = value.args if value.is_Add or value.is_Mul or value.is_Pow else ()
+    return max(map(_root_depth, inner), default=0) + (value.is_Pow and not value.exp.is_Integer)
 
 
 def _radicand_bits(value: sympy.Expr) -> int:

@@ -14,7 +14,7 @@ from flint import fmpq, fmpz
 from exactph import limits
 from exactph.errors import InputError, LimitExceeded
 from exactph.exact import parse
-from exactph.exact.floats import read_binary, read_double
+from exactph.exact.floats import note_row_sums, read_binary, read_double
 from exactph.exact.parse import Scalar
 from exactph.exact.tokens import quoted
 
@@ -85,6 +85,8 @@ def _read_cell(value: Any, notes: list[str] | None) -> Scalar:
 def _kind(value: object) -> str:
     if value is None or isinstance(value, bool):
         return "an empty value" if value is None else str(value)
+    if isinstance(value, int | float | Decimal | Fraction | fmpq):
+        return "a single number"
     return f"a value of type {type(value).__name__}"
 
 
@@ -176,7 +178,13 @@ def read_matrix(
     >>> read_matrix({"order": 2, "entries": [[0, 0, -1], [1, 1, "-2"]]}, None)
     [{0: -1}, {1: -2}]
     """
-    reader = _Reader(name, notes)
+    rows = _read_rows(values, _Reader(name, notes))
+    note_row_sums(rows, notes if name == "A" else None)
+    return rows
+
+
+def _read_rows(values: object, reader: "_Reader") -> list[dict[int, Scalar]]:
+    name = reader.name
     sparse = None if type(values) is list else _sparse_rows(values, name)
     if sparse is not None:
         return [reader.row(i, row.items(), len(sparse)) for i, row in enumerate(sparse)]

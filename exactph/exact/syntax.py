@@ -24,6 +24,9 @@ CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONSTANTS = frozenset({"pi", "Pi", "e", "E", "I", "i"})
 _DECIMAL = re.compile(r"([0-9]*)\.?([0-9]*)(?:`[0-9.]*)?(?:(?:[eE]|\*\^)([-+]?)([0-9]+))?")
 
+_IMAGINARY = re.compile(r"[0-9.]++[ij]\b")
+_REPEATING = re.compile(r"[0-9]*+\.[0-9]*+\([0-9]++\)")
+
 
 class Node:
     """A part of a formula."""
@@ -189,6 +192,8 @@ class Parser:
         factors, divisors, divisor = [self.signed()], [], None
         while True:
             if self.accept("/"):
+                if _IMAGINARY.match(self.text, self.token.at):
+                    self.fail("unclear whether i is in the divisor", "Write 2/3*i, or 2/(3i).")
                 divisors.append(divisor := self.signed())
                 continue
             token, variables = self.token, self.variables_seen
@@ -243,13 +248,23 @@ class Parser:
         return node
 
     def _number(self) -> Node:
-        number = Number(self.take().text)
+        token = self.take()
+        number = Number(token.text)
         if len(number.text) > 9 or not number.text.isdigit():
             decimal_parts(number.text)
+            self._check_clear(token)
         if self.token.text in ("i", "j") and not self.token.spaced:
             self.take()
             return Product((number, Name("I")))
         return number
+
+    def _check_clear(self, number: Token) -> None:
+        """Refuse the products that more often mean something else."""
+        if "e-" in number.text and self.token.text in VARIABLES and not self.token.spaced:
+            remedy = "Write exp(-2*x) for the function, and 2e-3*x for a small number."
+            self.fail("unclear whether e is the exponential function", remedy, number.at)
+        if _REPEATING.match(self.text, number.at):
+            self.fail("unclear digits in parentheses", "Write a fraction, or add *.", number.at)
 
     def word(self, name: str) -> Node:
         """Read what begins with the word `name`, which has been taken."""

@@ -24,7 +24,12 @@ class Dialect:
     line_ends: bool = False  # whether the end of a line ends a statement
 
 
-FORMULA = Dialect("formula")
+# LaTeX that only sets spacing, size or typeface.
+LAYOUT = (
+    r"\\(?:left|right)\.|\\[,;:! ]|~|\\(?=[{}])|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle"
+    r"|math(?:rm|bf|it|sf)|boldsymbol|bm|bf|rm|vec|underline|operatorname)(?![A-Za-z])"
+)
+FORMULA = Dialect("formula", comment=LAYOUT)
 
 
 class Token(NamedTuple):
@@ -46,14 +51,10 @@ _LOOKALIKES = str.maketrans(
 )
 _SYNONYMS = {"**": "^", ".^": "^", ".*": "*", "./": "/", ".'": "'", "<-": "=", ":=": "="}
 _SYNONYMS |= {r"\cdot": "*", r"\times": "*", r"\cr": "\\\\", "%*%": "@"}
-_WORDS = {"π": "pi", "α": "alpha", "√": "sqrt", "dfrac": "frac", "tfrac": "frac"}
+_WORDS = {"π": "pi", "α": "alpha", "√": "sqrt"}
+_WORDS |= dict.fromkeys(["dfrac", "tfrac", "cfrac", "sfrac", "nicefrac"], "frac")
 
-# LaTeX that only sets spacing, size or typeface.
-_LAYOUT = (
-    r"\\(?:left|right)\.|\\[,;:! ]|~|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|mathrm"
-    r"|mathbf|mathit|mathsf|boldsymbol|bm|bf|rm|vec|underline|operatorname)(?![A-Za-z])"
-)
-_MODULE = r"(?:np|numpy|math|sympy|sp)\.(?=[A-Za-z])"
+_MODULE = r"(?:np|numpy|matlib|ml|math|sympy|sp)\.(?=[A-Za-z])"
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eE]|\*\^)[-+]?[0-9]+)?"
 _SYMBOL = r"\*\*|\.[*/^']|<-|:=|->|::|%\*%|\\\\|\\(?:cdot|times|cr)(?![A-Za-z])|\S"
 # `xe^-x` and `texp(-t)` are products.
@@ -68,7 +69,7 @@ def plain_signs(text: str) -> str:
 @cache
 def _pattern(dialect: Dialect) -> re.Pattern[str]:
     space = r"[^\S\n]+" if dialect.line_ends else r"\s+"
-    skip = "|".join(filter(None, [dialect.comment, space, _LAYOUT, _MODULE]))
+    skip = "|".join(filter(None, [dialect.comment, space, _MODULE]))
     return re.compile(
         rf"(?P<skip>{skip})|(?P<number>{_NUMBER})|(?P<newline>\n)"
         rf"|(?P<raised>[{_SUPERSCRIPTS}]+)"

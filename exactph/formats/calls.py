@@ -66,6 +66,7 @@ class Library:
             }
         return shared | {
             "array asarray matrix Matrix toarray": _array,
+            "float64 S": scalar,
             "reshape": lambda x, *sizes: Array.of(x).reshaped(*_sizes(sizes), by_row=True),
             "coo_array coo_matrix csr_array csr_matrix": _coordinates,
         }
@@ -108,8 +109,8 @@ class Library:
 
     def diag(self, v: Any, k: Any = None) -> Array:
         if self.dialect is R and k is not None:
-            raise InputError("cannot follow diag with these arguments.")
-        if self.dialect is R and Array.of(v).shape == "1 x 1":
+            v, k = self.ones(_ONE, k, v), None  # R's second argument is the order.
+        elif self.dialect is R and Array.of(v).shape == "1 x 1":
             v = self.ones(_ONE, v)
         entries = Array.of(v).entries()
         shift = 0 if k is None else whole(k, -len(entries) - 1)

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, NoReturn
 
@@ -16,10 +17,11 @@ _DELIMITERS = (";", "\t", "|", ",", " ")
 _NUMERIC = re.compile(
     r"(?=.*[0-9I])(?:[-+0-9.,/*^()% √]|(?<=[0-9.])[eEij]|sqrt|cos|sin|tan|cot|pi|I)++|.*CRootOf\(.*"
 )
-_COMMENT = re.compile(r"^\s*+(?:[#%]|//|\"# ).*|(?<=\s)(?:#(?![A-Z/]+[!?0A])|%\s*+[^\W\d]|//).*")
-# What R and MATLAB print around a matrix.
-_CONSOLE = re.compile(r"^\s*+(?:\[[0-9]++,?\]|(?:\[,[0-9]++\]\s*+)++$|>>? |\$(?=\w++$))")
-_NAMED_LIST = re.compile(r"\s*+(\w++)\s*+(?:=|<-)\s*+(?:[\[{]|c\(|np\.)")
+_COMMENT = re.compile(
+    r"^\s*+(?:%|//|\"# ).*|(?<!\S)#(?!DIV/0!|N/A|[A-Z]++[!?]).*|(?<=\s)(?:%\s*+[^\W\d]|//).*"
+)
+_R_INDEX = re.compile(r"^\s*+\[[0-9]++,?\]")
+_NAMED_LIST = re.compile(r"\s*+(\w++)\s*+(?:=|<-)\s*+(?:[\[{]|c\(|np\.|\(++[^()]*,)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}\{mark}[0-9]{{3}}") for mark in ".,"}
 _UNCLEAR = [
     (re.compile(r"[0-9]++([-/.])[0-9]++\1[0-9]++"), "looks like a date or has grouped digits"),
@@ -43,10 +45,8 @@ def is_numeric(cell: str) -> bool:
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.split("\n"), 1):
         if line and not line.isspace():
-            yield (
-                number,
-                line if '"' in line and not _COMMENT.match(line) else _COMMENT.sub("", line),
-            )
+            quotes = '"' in line and not _COMMENT.match(line)
+            yield number, line if quotes else _COMMENT.sub("", line)
 
 
 def looks_like_table(text: str) -> bool:
@@ -57,7 +57,7 @@ def looks_like_table(text: str) -> bool:
     for _, line in _lines(re.sub(r"\(\*(?s:.*?)(?:\*\)|\Z)|%\{(?s:.*?)(?:%\}|\Z)", "", text)):
         if (named := _NAMED_LIST.match(line)) and role_of(named[1]):
             return False
-        line = _CONSOLE.sub("", line)
+        line = _R_INDEX.sub("", line)
         found = found or (depth <= 0 and not continued and _is_row(line))
         depth += sum(map(line.count, "([{")) - sum(map(line.count, ")]}"))
         continued = line.rstrip().endswith(("...", "\\"))
@@ -68,6 +68,11 @@ def _is_row(line: str) -> bool:
     """Whether a line is one number, or several after an optional label."""
     if "CRootOf" in line:
         return not re.search(r"[=\[{]|\b[xts]\b", re.sub(r"CRootOf\([^,]*+,", "", line))
+    fields = re.split(r"[,;\t]", line, maxsplit=50)[:50]
+    if len(fields) > 2 and not re.search(
+        r"[=(\[{]", line
+    ):  # A stray word is for the table to name.
+        return 2 * sum(is_numeric(field.strip(" \"'")) for field in fields) >= min(len(fields), 4)
     label, assigned, rest = line.partition("=")
     cells = re.split(r"[\s,;|\"']+", rest if assigned else label, maxsplit=50)[:50]
     cells = [cell for cell in cells if cell and (assigned or cell not in "+-")]
@@ -78,8 +83,7 @@ def _is_row(line: str) -> bool:
 
 def split_table(text: str) -> tuple[str, list[Row]]:
     """Return the delimiter under which most lines are rows of numbers, and the rows."""
-    lines = [(number, _CONSOLE.sub("", line)) for number, line in _lines(text)]
-    lines = [(number, line) for number, line in lines if not re.match(r'"?sep=.\W*$', line)]
+    lines = [(k, line) for k, line in _lines(text) if not re.match(r'"?sep=.\W*$', line)]
     sample = [line for _, line in lines[:20] + lines[20:][-20:]]
     delimiter = max(_DELIMITERS, key=lambda mark: sum(_fits(line, mark) for line in sample))
     if not any(_fits(line, delimiter) for line in sample):
@@ -90,6 +94,11 @@ def split_table(text: str) -> tuple[str, list[Row]]:
             rows.append(Row(number, _split(line, delimiter)))
         except csv.Error as error:
             raise InputError(f"cannot read the quotes in line {number}: {error}.") from None
+    used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell})
+    if used and len(used) <= used[-1]:  # A column that is empty throughout only makes room.
+        rows = [
+            Row(n, [cells[k] for k in used[: bisect(used, len(cells) - 1)]]) for n, cells in rows
+        ]
     return delimiter, [row for row in rows if row.cells]
 
 

@@ -30,13 +30,22 @@ def read_table(text: str, notes: list[str]) -> dict[str, Any]:
     width = max((sum(map(is_numeric, row.cells)) for row in rows[-9:]), default=0)
     for row in rows:
         table.add(row, width)
-    return table.parts()
+    lines = ", ".join(map(str, table.skipped[:9])) + ", ..." * (len(table.skipped) > 9)
+    skipped = [f"Lines of text were skipped: {lines}."] * bool(lines)
+    notes.extend(skipped)
+    try:
+        return table.parts()
+    except InputError as error:
+        raise InputError(" ".join([str(error), *skipped])) from None
 
 
 def _without_index(rows: list[Row], notes: list[str]) -> list[Row]:
     """Drop the first column if it counts the rows, below a header that leaves it blank."""
     for k, (line, header) in enumerate(rows[:9]):
         below = [row.cells[0] for row in rows[k + 1 :]]
+        if len(below) > 1 and _counts(below) and _heads_the_rest(header, rows[k + 1 :]):
+            header = ["", *header]
+            rows = [*rows[:k], Row(line, header), *rows[k + 1 :]]
         blank = header[0].lower() in ("", "index", "unnamed: 0") and len(header) > 1
         if blank and all(len(row.cells) == len(header) for row in rows[k + 1 :]):
             if len(below) > 1 and _counts(below):
@@ -47,6 +56,12 @@ def _without_index(rows: list[Row], notes: list[str]) -> list[Row]:
                 notes.append(f"Line {line} was skipped: it numbers the columns.")
                 return rows[:k] + rows[k + 1 :]
     return rows
+
+
+def _heads_the_rest(header: list[str], rows: list[Row]) -> bool:
+    """Printed data frames have no cell at all above the row numbers."""
+    names = not any(map(is_numeric, header)) or (_counts(header) and len(rows) > len(header))
+    return names and all(len(row.cells) == len(header) + 1 for row in rows)
 
 
 def _counts(cells: list[str]) -> bool:
@@ -100,9 +115,6 @@ class _Table:
             self.sections.setdefault(self.label, []).append(row)
 
     def parts(self) -> dict[str, Any]:
-        if self.skipped:
-            lines = ", ".join(map(str, self.skipped[:9])) + ", ..." * (len(self.skipped) > 9)
-            self.notes.append(f"Lines of text were skipped: {lines}.")
         self.numbers = Numbers(self.delimiter, [r for rows in self.sections.values() for r in rows])
         self.budget = Budget()
         sections = self._labelled()
@@ -143,7 +155,7 @@ class _Table:
         roles = [role_of(cell) for cell in self.header]
         if len(roles) == order > len(rows) and "alpha" in roles:
             return self._by_header(rows, roles)
-        if len(rows) == order + 2 and _counts(rows[0].cells) and rows[0].cells != ["0", "1"]:
+        if len(rows) == order + 2 and _counts(rows[0].cells) and self._is_header(rows):
             self.notes.append(f"Line {rows[0].line} was skipped: it numbers the columns.")
             rows = rows[1:]
         if order == 1 < last and len(rows) == 2 * last:
@@ -159,11 +171,24 @@ class _Table:
             self.unlabelled_exit = True
             return {"alpha": first, "A": body[:-1], "exit": body[-1:]}
         if len(body) != order:
+            self._block(rows)  # A cell that is no number is the likelier cause.
             raise InputError(
                 f"lines {rows[0].line} to {rows[-1].line} hold {len(rows)} rows of {order} "
                 f"numbers, where {order + 1} rows are needed. {_LAYOUT}"
             )
+        if self._alpha_is_last(rows):
+            raise InputError(f"alpha seems to stand last, in line {rows[-1].line}. {_LAYOUT}")
         return {"alpha": first, "A": body}
+
+    def _is_header(self, rows: list[Row]) -> bool:
+        """The numbers 0, 1 may also be alpha, in a table that ends with the exit vector."""
+        return rows[0].cells != ["0", "1"] or parse.add(self._read(rows[1])) == 1
+
+    def _alpha_is_last(self, rows: list[Row]) -> bool:
+        diagonal = (row.cells[k] for k, row in enumerate(rows[:-1]))
+        if not all(cell[:1] == "-" for cell in diagonal) or rows[-1].cells[-1][:1] == "-":
+            return False
+        return parse.add(self._read(rows[0])) != 1
 
     def _by_header(self, rows: list[Row], roles: list[str | None]) -> dict[str, list[Row]]:
         _check_widths(rows)

@@ -3,24 +3,25 @@
 import re
 from collections.abc import Callable
 
-from exactph.exact.tokens import Dialect
+from exactph.exact.tokens import LAYOUT, Dialect
 from exactph.formats.document import blank
+from exactph.formats.roles import NAMES
 
-_PROMPT = r"(?<![^\n])(?:>{1,3}|octave:[0-9]+>|(?:In|Out) ?\[[0-9]+\]:?=?)"
 _SLASHES = r"(?<![^\n])[^\S\n]*+//[^\n]*+"
-_PYTHON = rf"#[^\n]*+|\\\n|(?<![^\n])(?:\.\.\. |%[^\n]*+)|{_PROMPT}|{_SLASHES}"
+_PYTHON = rf"#[^\n]*+|\\\n|(?<![^\n])%[^\n]*+|{_SLASHES}"
+_PART = "|".join(sorted(filter(str.isidentifier, NAMES)))
 
 MATLAB = Dialect(
     "MATLAB",
     comment=r"(?<![^\n])[^\S\n]*+[%#]\{[^\S\n]*+\n(?s:.*?)(?:\n[^\S\n]*+[%#]\}|\Z)"
-    rf"|[%#][^\n]*+|\.\.\.[^\n]*+\n|{_PROMPT}|{_SLASHES}"
-    r"|\b[A-Za-z]\w{0,40}\.(?=[A-Za-z]\w{0,40} *=)",  # the ph. of ph.alpha = ...
+    rf"|[%#][^\n]*+|\.\.\.[^\n]*+\n|{_SLASHES}"
+    rf"|\b[A-Za-z]\w{{0,40}}\.(?=(?:{_PART}) *=)",  # the ph. of ph.alpha = ...
     groups="({",
     line_ends=True,
 )
 R = Dialect(
     "R",
-    comment=rf"#[^\n]*+|(?<=[0-9])L\b|\b\w++::|{_PROMPT}",
+    comment=r"#[^\n]*+|(?<=[0-9])L\b|\b\w++::",
     word=r"\.?[^\W\d][\w.]*",
     groups="({",
     juxtaposition=False,
@@ -30,12 +31,12 @@ PYTHON = Dialect("NumPy", comment=_PYTHON + r"|\b(?:scipy\.)?sparse\.", groups="
 PRINTED = Dialect("printed NumPy", comment=_PYTHON, groups="(", line_ends=True)
 MATHEMATICA = Dialect(
     "Mathematica",
-    comment=rf"\(\*(?s:.*?)(?:\*\)|\Z)|//\s*+(?:MatrixForm|TableForm)|_(?=\])|{_PROMPT}",
+    comment=r"\(\*(?s:.*?)(?:\*\)|\Z)|//\s*+(?:MatrixForm|TableForm|N)\b|_(?=\])",
     word=r"[^\W\d_][^\W_]*",
     groups="(",
     line_ends=True,
 )
-LATEX = Dialect("LaTeX", word=r"[^\W\d_]+")
+LATEX = Dialect("LaTeX", comment=LAYOUT, word=r"[^\W\d_]+")
 
 _MATRIX_ENVIRONMENT = r"(?:[pbB]?(?:small)?matrix\*?|array)"
 _COMMENTS = re.compile(
@@ -46,13 +47,17 @@ _SIGNS = [
         MATHEMATICA,
         r"\\\[[A-Z][a-z]+\]|\b(?:Sqrt|Exp|Cos|Sin|Transpose|\w{1,8}Matrix|SparseArray)\[",
     ),
-    (LATEX, r"\\[A-Za-z]{2}|\$[^$]*+\$|\^\{"),
-    (R, r"(?<![^\n;])[^\S\n]*+>? ?[\w.]++[^\S\n]*+<-|\b(?:c|[rc]bind|library)\(|\bbyrow\b"),
+    (LATEX, r"\\[A-Za-z]{2}|\\[,;!]|\$[^$]*+\$|\^\{"),
+    (R, r"(?<![^\n;])[^\S\n]*+[\w.]++(?:\[[0-9, ]*+\])?[^\S\n]*+<-|\b(?:c|[rc]bind|library)\(|\bbyrow\b"),
     (MATHEMATICA, r"\{\s*+\{|=\s*+(?:[-+\d/*() .]++)?\{\s*+[-+\d.(]|\[[a-z]_\]"),
     (MATLAB, r"\[[^\[\];]*+;|\]\s*+;\s*+\[[^\[\]]*+\]\s*+[\];]|@\("),
+    (MATLAB, r"\[\s*+\[[^\[\],]*+,[^\[\]]*+\]\s*+\["),
     (PYTHON, r"\b(?:np|numpy|sympy)\.|\b(?:array|Matrix)\(|\bimport\b|\blambda \w:|\[\s*+\["),
+    (PYTHON, r"=\s*+\(\s*+\([^(),]*+,"),
     (R, r"\bmatrix\("),
 ]
+
+_R_LABELS = r"(?<![^\n;]) *+(?:row|col|dim)?names\(\w++\) *+(?:<-|=)[^\n;]*\)(?= *+(?:[;#\n]|\Z))"
 
 
 def without_comments(text: str) -> str:
@@ -68,7 +73,7 @@ def detect(text: str) -> Dialect:
     """
     code = without_comments(text)
     dialect = next((dialect for dialect, sign in _SIGNS if re.search(sign, code)), MATLAB)
-    if dialect is PYTHON and not re.search(r"\[[^\[\],]*+,|\],", code):
+    if dialect is PYTHON and not re.search(r"\[[^\[\],]*+,|\],|\A[^\[]*+\Z", code):
         return PRINTED
     return dialect
 
@@ -77,6 +82,8 @@ def prepared(text: str, dialect: Dialect) -> str:
     """Return `text` without what only decorates it. Every offset stays as it was."""
     if dialect is MATHEMATICA:
         return _replace(r"\\\[([A-Z][a-z]+)\]", lambda match: match[1].lower(), text)
+    if dialect is R:
+        return _replace(_R_LABELS, lambda _: "", text)
     if dialect is PYTHON:
         return _replace(r'"""(?s:.*?)(?:"""|\Z)', lambda _: "", text)
     return _plain_latex(text) if dialect is LATEX else text
@@ -91,7 +98,7 @@ def _replace(pattern: str, substitute: Callable[[re.Match[str]], str], text: str
 
 
 _GROUP = r"\{[^{}]*+\}"
-_TYPEFACE = r"\\(?:math[a-z]{2,3}|boldsymbol|bm|vec|underline|operatorname|textbf)"
+_TYPEFACE = r"\\(?:math[a-z]{2,3}|boldsymbol|bm|pmb|vec|underline|operatorname|textbf)"
 _DISPLAY = r"(?:align|equation|eqnarray|gather|multline|displaymath|alignat|flalign)\*?"
 _DELIMITER = rf"\\\\|\\\$|(\$\$?|\\[\[\]()]|\\(?:begin|end)\{{{_DISPLAY}\}})"
 _DECORATION = (
@@ -103,16 +110,25 @@ _DECORATION = (
     r"|(?<=\\left)\\(?=[\[(])|(?<=\\right)\\(?=[\])])"
 )
 
+_JOINING = r"\\(?:text|mbox|textrm)\{[\s,]*+(?:and|with|where|for)?\s*+\}|\b(?:Let|and|where)\b"
+_SPACE = r"(?:\\q?quad|\\[;: ]|~|\\,\s*+\\,)"
+_WIDE_SPACE = rf"(?<=[0-9}}])\s*+{_SPACE}(?:\s|{_SPACE}|\\,)*+(?=[-0-9.]|\\[dt]?frac)"
+# A vector of plain numbers, such as [0.25 \quad 0.75].
+_SPACED_LIST = rf"[(\[](?:[-0-9./{{}}\s]|\\[dt]?frac|{_SPACE}|\\,|\\right)++[)\]]"
+
 
 def _plain_latex(text: str) -> str:
     text = _replace(r"(?<!\\)%[^\n]*+", lambda _: "", text)
     text = _replace(_DECORATION, lambda _: "", _only_mathematics(text))
     text = _replace(rf"{_TYPEFACE}\s*+\{{\s*+(\\?[A-Za-z]++)\s*+\}}", lambda m: f" {m[1]}", text)
     text = _replace(r"\{\\(?:bf|rm|bm)\b\s*+(\\?[A-Za-z]++)\s*+\}", lambda m: f" {m[1]}", text)
-    joining = r"\\(?:text|mbox|textrm)\{\s*+(?:and|with|where|for)\s*+\}"
-    text = _replace(joining, lambda _: ";", text)
+    text = _replace(_JOINING, lambda _: ";", text)
+    text = _replace(r"(?<![0-9])([0-9]++)\{,\}([0-9]++)", lambda m: f"{m[1]}.{m[2]}", text)
+    text = _replace(_SPACED_LIST, lambda m: _replace(_WIDE_SPACE, lambda _: ",", m[0]), text)
+    text = _replace(r"\b[TS] *+\^(?:0|\{0\})(?=\s*+=)", lambda _: "t", text)  # Neuts' exit vector
     transposed = r"\^\s*+(?:\{\s*+(?:T|\\top|\\intercal)\s*+\}|T\b|\\top\b|\\intercal\b)"
     text = _replace(transposed, lambda _: "′", text)
+    text = _replace(r"(\\alpha|\\pi)\s*+′(?=\s*+=)", lambda m: m[1], text)
     return _replace(rf"\\(begin|end)\{{{_MATRIX_ENVIRONMENT}\}}", _environment, text)
 
 

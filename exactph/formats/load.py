@@ -24,7 +24,7 @@ from exactph.formats.document import (
     read_bytes,
     read_document,
 )
-from exactph.formats.roles import EXPECTED, assign_roles
+from exactph.formats.roles import EXPECTED, assign_roles, role_of
 
 if TYPE_CHECKING:
     from exactph.distribution.me import ME
@@ -103,9 +103,10 @@ def from_object(
 
         return from_certificate(dict(mapping))
     name = mapping.get("name")
-    if isinstance(mapping.get("input"), Mapping):
+    wrapper = next(iter(mapping)) if len(mapping) == 1 else "input"
+    if isinstance(mapping.get(wrapper), Mapping) and not role_of(str(wrapper)):
         atom_at_zero |= _flag(mapping, "atom_at_zero")
-        mapping = mapping["input"]
+        mapping = mapping[wrapper]
     given = {key: value for key, value in mapping.items() if isinstance(key, str)}
     roles = assign_roles(key for key, value in given.items() if value is not None)
     parts = {role: given.pop(key) for role, key in roles.items()}

@@ -8,8 +8,10 @@ from exactph.errors import InputError
 from exactph.exact.tokens import plain_signs
 from exactph.formats.cells import looks_like_table
 from exactph.formats.columns import read_table
+from exactph.formats.console import readings
 from exactph.formats.dialects import PYTHON, detect
 from exactph.formats.document import check_tokens
+from exactph.formats.printout import plain_table
 from exactph.formats.script import read_script, read_value
 
 # What a language has no place for stands in a comment line, such as `% atom_at_zero = true`.
@@ -17,16 +19,24 @@ _DIRECTIVE = re.compile(
     r'^(?:[#%]|\(\*) ?(atom_at_zero|rounded|name) = (true|false|"(?:[^"\\\n]|\\u[0-9a-f]{4})*+")',
     re.MULTILINE,
 )
+_FENCE = re.compile(r"^```.*", re.MULTILINE)
 
 
 def read_pasted(text: str, notes: list[str]) -> dict[str, Any]:
     """Return the parts that a table, a script or a formula gives, as an input file has them."""
     check_tokens(text)
-    text = plain_signs(text)
+    text = _FENCE.sub("", plain_signs(text))
     directives = {key: json.loads(value, strict=False) for key, value in _DIRECTIVE.findall(text)}
-    if not looks_like_table(text):
-        return directives | read_script(text, detect(text))
-    return directives | read_table(text, notes)
+    errors = []
+    for reading in readings(text):
+        try:
+            if looks_like_table(reading):
+                return directives | read_table(plain_table(reading, notes), notes)
+            return directives | read_script(reading, detect(reading))
+        except InputError as error:
+            errors.append(error)
+            notes.append("The commands could not be followed, so their rounded output was read.")
+    raise errors[0]
 
 
 def read_dictionary(text: str) -> dict[str, Any]:

@@ -24,6 +24,8 @@ _CLOSERS = frozenset(BRACKETS.values())
 _ENDS_VALUE = _CLOSERS | {"number", "word", "string", "'", "′", "!"}
 _BEGINS_VALUE = frozenset({"number", "word", "string", *BRACKETS})
 _CONTINUES = frozenset("+-*/^@=")
+_EMPTY_CELL = {("⟦", ","), (";", ","), (",", ","), (",", ";"), (",", "⟧")}
+_SIGN_IN_NEXT_ROW = re.compile(r"\\\\(?:[\s&]|\\q?quad)*+[-+]")
 
 
 def punctuated(text: str, dialect: Dialect) -> Iterator[Token]:
@@ -42,11 +44,13 @@ def punctuated(text: str, dialect: Dialect) -> Iterator[Token]:
         if inside == "[" and dialect in (MATLAB, PRINTED) and last in _ENDS_VALUE:
             if _begins_entry(token, following):
                 yield Token(",", ",", token.at, False)
-        elif dialect is LATEX and not inside and last in _ENDS_VALUE and _defines(text, token):
+        elif dialect is LATEX and not inside and assigning and _defines(text, token, last):
             yield Token("stop", "", token.at, False)
         kind = _meaning(token.kind, inside, last, dialect)
-        if token.kind == "newline" and assigning and following.kind in ("+", "-") and not inside:
-            kind = ""  # A long formula goes on.
+        if kind == "stop" and assigning and _goes_on(text, token, following):
+            kind = ""
+        elif inside == "⟦" and (last, kind) in _EMPTY_CELL:
+            yield Token("number", "0", token.at, False)
         assigning = kind == "=" or (assigning and kind != "stop")
         if kind in BRACKETS:
             opened.append(token)
@@ -72,8 +76,15 @@ def _begins_entry(token: Token, following: Token) -> bool:
     return token.spaced and (signed or token.kind in _BEGINS_VALUE)
 
 
-def _defines(text: str, token: Token) -> bool:
-    return token.kind == "word" and bool(LEFT_SIDE.match(text, token.at))
+def _defines(text: str, token: Token, last: str) -> bool:
+    return last in _ENDS_VALUE and token.kind == "word" and bool(LEFT_SIDE.match(text, token.at))
+
+
+def _goes_on(text: str, token: Token, following: Token) -> bool:
+    """Whether the next line begins with a sign, as in a long formula."""
+    if token.kind == "newline":
+        return following.kind in ("+", "-")
+    return bool(_SIGN_IN_NEXT_ROW.match(text, token.at))
 
 
 def _meaning(kind: str, inside: str, last: str, dialect: Dialect) -> str:
@@ -83,7 +94,9 @@ def _meaning(kind: str, inside: str, last: str, dialect: Dialect) -> str:
             return ";" if dialect is MATLAB else "," if last in _ENDS_VALUE else ""
         return "" if inside or last in _CONTINUES else "stop"
     if not inside:
-        ends = (";", ",", "\\\\", "&", ".") if dialect is LATEX else (";",)
+        if dialect is LATEX and (kind == "&" or (kind == "\\\\" and last in _CONTINUES)):
+            return ""
+        ends = (";", ",", "\\\\", ".") if dialect is LATEX else (";",)
         return "stop" if kind in ends or (kind == "," and dialect is MATLAB) else kind
     if dialect is LATEX:
         return {"&": ",", "\\\\": ";", ",": "comma" if inside == "⟦" else ","}.get(kind, kind)

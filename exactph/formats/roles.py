@@ -23,6 +23,7 @@ _USUAL = {
 _SPARE = {"alpha": "a p beta β gamma γ av", "A": "B G Q d0", "density": "f", "laplace": "L"}
 _ROLE = {name: role for role, names in _USUAL.items() for name in names.split()}
 _SPARE_ROLE = {name: role for role, names in _SPARE.items() for name in names.split()}
+NAMES = frozenset(_ROLE | _SPARE_ROLE)
 
 EXPECTED = (
     "Give alpha (or a, pi, prob) and A (or T, S, rates), or a density f(x), or a Laplace "
@@ -42,6 +43,11 @@ def role_of(name: str) -> str | None:
     ('alpha', 'A', 'exit', None)
     """
     return _ROLE.get(_plain(name)) or _SPARE_ROLE.get(_plain(name))
+
+
+def is_spare(name: str) -> bool:
+    """Whether `name` gives way to any rival. Not so a, which may be the exit vector."""
+    return name != "a" and _plain(name) in _SPARE_ROLE
 
 
 def assign_roles(names: Iterable[str]) -> dict[str, str]:

@@ -12,10 +12,10 @@ from exactph.errors import InputError
 from exactph.exact.syntax import VARIABLES, Name, Node
 from exactph.exact.tokens import Dialect, place, quoted
 from exactph.formats.arrays import Array, scalar, whole
-from exactph.formats.dialects import LATEX, PRINTED, PYTHON, prepared
+from exactph.formats.dialects import LATEX, MATLAB, PRINTED, PYTHON, prepared
 from exactph.formats.document import blank
 from exactph.formats.grammar import ScriptParser, Statement, Unreadable
-from exactph.formats.roles import EXPECTED, role_of
+from exactph.formats.roles import EXPECTED, is_spare, role_of
 from exactph.formats.values import Evaluator, names_in
 
 _SUPPORT = re.compile(
@@ -23,12 +23,19 @@ _SUPPORT = re.compile(
     r"\(?[xt] ?(?:>=?|≥|\\geq?) ?0\)?(?=\.?\s*+[$;\\]|\.?$)",
     re.MULTILINE,
 )
+# Points to plot at, which are no exit vector.
+_GRID = re.compile(
+    r"(?<![^\n;]) *+[ts] *+(?:=|<-) *+(?:[0-9.]++(?: *+: *+[\w.]++){1,2}"
+    r"|(?:np\.)?(?:linspace|logspace|arange|seq)\([^()\n]*+\))(?= *+[;\n#%])"
+)
 _CONSTANTS = {"e", "E", "i", "I", "pi", "Pi"}
 
 
 def read_script(text: str, dialect: Dialect) -> dict[str, Any]:
     """Return the parts that a script defines, as an input file has them."""
-    script = _Script(prepared(_SUPPORT.sub(lambda match: blank(match[0]), text), dialect), dialect)
+    for harmless in (_SUPPORT, _GRID):
+        text = harmless.sub(lambda match: blank(match[0]), text)
+    script = _Script(prepared(text, dialect), dialect)
     for statement in script.parser.statements():
         if isinstance(statement, Unreadable):
             script.spoil(script.with_aliases(statement.changes), statement.error)
@@ -103,7 +110,8 @@ class _Script(Evaluator):
             return
         if python and name in self.shared:
             raise InputError("cannot follow a change to an array that another may share.")
-        array = self.variables.get(name, Array(1, 0, {}))
+        grows = self.dialect in (MATLAB, LATEX)
+        array = self.variables.get(name, Array(1, 0, {}) if grows else None)
         if isinstance(array, InputError):
             raise array
         index = [
@@ -157,7 +165,8 @@ class _Script(Evaluator):
             role = role_of(name)
             if isinstance(value, InputError):
                 # Beside a matrix, a script's own density is derived from it.
-                if role and not ("A" in has and role in ("density", "laplace", "moments", "name")):
+                derived = "A" in has and role in ("density", "laplace", "moments", "name")
+                if role and not derived and not (role in has and is_spare(name)):
                     raise value
             elif isinstance(value, Array):
                 parts[name] = _plain(name, value) if role or value.is_vector else [[1]]
@@ -208,7 +217,7 @@ def _formula_name(name: str, variable: str) -> str:
     """F(x), S(x) and M(s) are no density and no transform, so they keep their names."""
     letter = re.split(r"[(_]", name)[0]
     if variable == "s":
-        return name if letter.lower() in ("m", "mgf", "k") else "laplace"
+        return name if letter.lower() in ("m", "mgf", "k", "s", "r") else "laplace"
     return "density" if role_of(letter) == "density" else f"{name.split('(')[0]}({variable})"
 
 

@@ -11,12 +11,13 @@ from exactph.exact import parse
 from exactph.exact.parse import Constant
 from exactph.exact.syntax import FUNCTIONS, Call, Name, Negative, Node, Number, Power, Product, Sum
 from exactph.exact.tokens import Dialect, place, quoted
-from exactph.formats.arrays import Array, Budget, joined, scalar, stacked, total
+from exactph.formats.arrays import Array, Budget, joined, scalar, stacked, total, whole
 from exactph.formats.calls import Library
-from exactph.formats.dialects import LATEX, MATLAB, R
+from exactph.formats.dialects import LATEX, MATLAB, PYTHON, R
 from exactph.formats.grammar import Keyword, Rows, Text
 
 _TRUTH = {"true": True, "false": False}
+_TYPES = {"float", "float32", "float64", "double", "complex", "complex128", "object", "int"}
 _OF_NUMBERS = FUNCTIONS | {"CRootOf", "factorial"}
 
 
@@ -44,6 +45,18 @@ def _children(node: Node) -> list[Node]:
     return []
 
 
+def _is_python_list(node: Node) -> bool:
+    """Whether it joins and repeats plain lists, as [1] + [0]*3 does."""
+    match node:
+        case Sum(terms):
+            return all(map(_is_python_list, terms))
+        case Product((Rows(((entry,),)), _), ()):
+            return not isinstance(entry, Rows)
+        case Rows((row,)):
+            return not any(isinstance(entry, Rows) for entry in row)
+    return False
+
+
 class Evaluator:
     """Holds the variables of a script. One whose value could not be followed holds the error."""
 
@@ -64,6 +77,8 @@ class Evaluator:
                 return self._variable(name)
             case Negative(operand):
                 return self._product([fmpq(-1), self.value(operand)])
+            case Sum() | Product() if self.dialect is PYTHON and _is_python_list(node):
+                return Array.vector(self._python_list(node))
             case Sum(terms):
                 return self._sum([self.value(term) for term in terms])
             case Product(factors, divisors):
@@ -100,6 +115,15 @@ class Evaluator:
                 return Call(function, tuple(map(inside, arguments)))
         return node
 
+    def _python_list(self, node: Node) -> list[Any]:
+        match node:
+            case Sum(terms):
+                return [entry for term in terms for entry in self._python_list(term)]
+            case Product((entry, count)):
+                times = whole(self.value(count), 0)
+                return self.budget.filled(1, times, scalar(self.value(entry))).entries()
+        return Array.of(self.value(node)).entries()
+
     def _variable(self, name: str) -> Any:
         if name in self.variables:
             value = self.variables[name]
@@ -111,6 +135,8 @@ class Evaluator:
             return value
         if name.lower() in _TRUTH or (self.dialect is R and name in ("T", "F")):
             return name[0] in "tT"
+        if name in _TYPES:
+            return name
         return parse.evaluate(Name(name))
 
     def _sum(self, terms: list[Any]) -> Any:
@@ -162,12 +188,13 @@ class Evaluator:
             return parse.evaluate(self.formula(Call(function, arguments), "x"))
         if function in self.variables and self.dialect is not R:
             raise InputError(f"cannot follow an index into {quoted(function)}. Give its value.")
+        if function == "c":  # R's entries may have names.
+            arguments = tuple(a.value if isinstance(a, Keyword) else a for a in arguments)
         keywords = {}
         for part in arguments:
             if isinstance(part, Keyword) and part.name != "dimnames":
                 if part.name in keywords:
                     raise InputError(f"{quoted(part.name)} is given twice. Keep one.")
-                literal = part.name == "dtype" and isinstance(part.value, Name)
-                keywords[part.name] = next(names_in(part)) if literal else self.value(part.value)
+                keywords[part.name] = self.value(part.value)
         plain = [self.value(part) for part in arguments if not isinstance(part, Keyword)]
         return self.library.call(function, plain, keywords)
