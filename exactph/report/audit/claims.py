@@ -22,6 +22,7 @@ from exactph.exact.scalars import read_scalar
 from exactph.exact.tokens import quoted
 from exactph.formats.load import from_object
 from exactph.formats.roles import role_of
+from exactph.report.audit.notation import MATRICES
 from exactph.report.audit.printed import (
     Printed,
     PrintedTable,
@@ -168,7 +169,7 @@ def _read_details(claim: Claim, given: Mapping[str, Any]) -> None:
             raise InputError('"at" must be a real number, 0 or more.')
     if "entry" in given:
         place = given["entry"] if isinstance(given["entry"], list | tuple) else [1, given["entry"]]
-        if len(place) != 2 or (place is given["entry"]) == (claim.kind in ("alpha", "occupancy")):
+        if len(place) != 2 or (place is given["entry"]) != (claim.kind in MATRICES):
             raise InputError('"entry" must be one number for a vector, and [row, column] else.')
         claim.entry = _whole(place[0], "entry", 1) - 1, _whole(place[1], "entry", 1) - 1
 

@@ -23,6 +23,7 @@ from exactph.progress import announce
 from exactph.report.audit import entries, formulas, quantities
 from exactph.report.audit.claims import Claim, Pair
 from exactph.report.audit.findings import Difference, Finding
+from exactph.report.audit.notation import MATRICES
 from exactph.report.audit.printed import Printed, PrintedTable, read_printed
 from exactph.report.audit.proof import Proof
 from exactph.report.audit.quantities import KINDS, Question
@@ -186,7 +187,7 @@ def _differences(name: str, printed: PrintedTable, rows: list[list[Value]]) -> I
     for i, pair in enumerate(zip(printed.rows, rows, strict=True), 1):
         for j, (entry, whole) in enumerate(zip(*pair, strict=True), 1):
             if not agrees(value := whole.over(printed.factor), entry):
-                place = f"{name}[{j}]" if len(rows) == 1 and name != "A" else f"{name}[{i}, {j}]"
+                place = f"{name}[{i}, {j}]" if name in MATRICES else f"{name}[{j}]"
                 yield Difference(place, entry.text, _result(value, entry))
 
 

@@ -14,6 +14,7 @@ from exactph.exact.embedding import embed
 from exactph.exact.field import complex_ball
 
 DIGITS = 7
+MATRICES = ("A", "block", "W", "W_hat")  # these have two indices, even with a single row
 _WIDTH = 48
 
 

@@ -36,6 +36,8 @@ _SPELLINGS = {
 }
 _ELLIPSIS = re.compile(r"(?:…|\.\.\.|\\[lc]?dots)\s*\Z")
 _PLUS_MINUS = re.compile(r"±|\+/-|\\pm(?![a-z])")
+# (1 -2 3) as it is copied from a page, perhaps with a factor in front
+_SPACED_LIST = re.compile(r"((?:\([^() ]*+\)\s*+\*?|[^()]*+)\s*+)\((?=[^ ]*+ )([^,]*)\)")
 _ZERO, _ONE = fmpq(0), fmpq(1)
 
 
@@ -247,24 +249,31 @@ def _read_text(text: str) -> PrintedTable:
 def _factor_and_cells(text: str) -> tuple[Node, list[tuple[Node, ...]]] | None:
     """Split a plain list from the factor in front, keeping the digits as they are written."""
     check_tokens(text)
-    if not re.search(r"[\[{]|\A[^,;]*\([^()]*,", text) and re.search(r"[\s;]", text):
-        text = f"[{text}]"
-    dialect = detect(text)
-    with suppress(InputError):  # `read_array` takes the rest, or says what is wrong with it
-        parser = ScriptParser(prepared(text, dialect), dialect)
-        tree = parser.sum()
-        while parser.accept("stop"):
-            pass
-        parser.expect("end")
-        factors, divisors = (
-            (tree.factors, tree.divisors) if type(tree) is Product else ((tree,), ())
-        )
-        if isinstance(last := factors[-1], Rows) and (cells := _cells(last)):
-            parse.evaluate(factor := Product(factors[:-1], divisors))
-            for cell in (cell for row in cells for cell in row):
-                parse.evaluate(cell)
-            return factor, cells
+    readings = [text]
+    if spaced := _SPACED_LIST.fullmatch(text):
+        readings.append(f"{spaced[1]}[{spaced[2]}]")
+    if re.search(r"[\s;]", text):
+        readings.append(f"[{text}]")
+    for reading in readings:
+        with suppress(InputError):  # `read_array` takes the rest, or says what is wrong with it
+            tree = _tree(reading)
+            product = tree if isinstance(tree, Product) else Product((tree,))
+            if isinstance(last := product.factors[-1], Rows) and (cells := _cells(last)):
+                factor = Product(product.factors[:-1], product.divisors)
+                for node in (factor, *(cell for row in cells for cell in row)):
+                    parse.evaluate(node)
+                return factor, cells
     return None
+
+
+def _tree(text: str) -> Node:
+    dialect = detect(f"list = {text}")
+    parser = ScriptParser(prepared(text, dialect), dialect)
+    tree = parser.sum()
+    while parser.accept("stop"):
+        pass
+    parser.expect("end")
+    return tree
 
 
 def _cells(node: Rows) -> list[tuple[Node, ...]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import sympy
@@ -97,6 +98,8 @@ def function_at(transform: Transform, x: Number) -> Value:
 
     def algebraic() -> Expr | None:
         # By Lindemann and Weierstrass, the value is algebraic only if each exponential drops out.
+        if any(pole.factor.degree() > 2 for pole in transform.poles):
+            return None
         value = sympy.expand(closed.density(transform, to_sympy(x)))
         return None if value.has(sympy.exp, sympy.E) else value
 
@@ -154,7 +157,7 @@ def _block_number(question: Question, which: int) -> Value:
         return acb([rate, feedback, rate * feedback][which])
 
     short = block.exact is not None or (block.pole.root.degree <= 2 and block.length <= 8)
-    return Value.of(embed([formula()])[0] + 0) if short else Value(ball, None, formula)
+    return Value.of(formula()) if short else Value(ball, None, formula)
 
 
 def _block_matrix(question: Question) -> Table:
@@ -170,7 +173,8 @@ def _link(source: ME, chain: Chain) -> Table:
     if chain.order > limits.DENSE_ORDER or chain.in_field is None:
         raise LimitExceeded("the matrix is too large, or its entries span too large a field.")
     matrix = intertwiner(source, chain)
-    return Table(matrix.shape, lambda i, j: Value.of(matrix[i, j]))
+    numbers = cache(lambda: embed(list(matrix)))
+    return Table(matrix.shape, lambda i, j: Value.of(numbers()[i * matrix.cols + j]))
 
 
 def _w_hat(question: Question) -> Table:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Expr, Float, MatrixBase
 
-from exactph.report.audit.notation import DIGITS, exact_text, shortened
+from exactph.report.audit.notation import DIGITS, MATRICES, exact_text, shortened
 
 if TYPE_CHECKING:
     from exactph.report.audit.findings import Difference, Finding
@@ -22,15 +22,15 @@ _MOST_CHARACTERS = 200
 def as_json(finding: Finding) -> dict[str, Any]:
     """Return a finding with every number as a text."""
     differences = [_plain(vars(difference)) for difference in finding.differences]
-    return _plain({**vars(finding), "differences": differences})
+    return _plain({**vars(finding), "differences": differences}, finding.kind)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, name: str = "") -> Any:
     if isinstance(value, dict):
-        return {key: _plain(part) for key, part in value.items()}
+        return {key: _plain(part, name if key == "right" else key) for key, part in value.items()}
     if isinstance(value, MatrixBase):
         rows = [list(map(exact_text, row)) for row in value.tolist()]
-        return rows[0] if len(rows) == 1 else rows
+        return rows if name in MATRICES else rows[0]
     return exact_text(value) if isinstance(value, Expr) else value
 
 
@@ -130,7 +130,15 @@ def _right(finding: Finding, value: Any, style: _Text, factored: bool = True) ->
             value = value.applyfunc(lambda entry: sympy.expand_mul(entry / factor))
         yield style.matrix(value, factor)
     elif isinstance(value, Expr) and not isinstance(value, MatrixBase):
-        yield style.number(value, _digits(finding.claimed))
+        digits = _digits(finding.claimed)
+        text, short = style.number(value, digits), shortened(value, digits)
+        exact = short.is_number and not (short.is_Integer or short.has(Float))
+        against_decimal = re.search("[.≈<>≤≥]", finding.claimed or "")
+        yield (
+            f"{text} {style.number(short.evalf(digits), digits)}"
+            if exact and against_decimal
+            else text
+        )
 
 
 def as_text(findings: Sequence[Finding]) -> str:

@@ -69,11 +69,11 @@ def _distribution(source: Any, options: dict[str, bool]) -> ME:
     if isinstance(source, Mapping):
         _check_no_claims(source)
         return read_distribution(source, (), **options)
-    data = read_bytes(source)
+    text = decode(read_bytes(source))
     with suppress(json.JSONDecodeError):
-        if b"claims" in data:
-            _check_no_claims(parse_json(decode(data)))
-    return loads(data, **options)
+        if '"claims"' in text:
+            _check_no_claims(parse_json(text))
+    return loads(text, **options)
 
 
 def _check_no_claims(document: object) -> None:

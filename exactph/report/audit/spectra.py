@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from flint import acb_poly, fmpq, fmpq_mat, fmpq_poly
+import sympy
+from flint import acb, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
+from sympy import Expr
 
 from exactph import limits
 from exactph.distribution.chain import Chain
 from exactph.distribution.closed import Jordan
 from exactph.distribution.forms import Explicit
 from exactph.distribution.me import ME
+from exactph.distribution.stages import Block, Loop, Stage
 from exactph.errors import LimitExceeded
 from exactph.exact.balls import Unresolved, precision, refine
 from exactph.exact.field import Number, complex_ball
@@ -28,9 +31,37 @@ def eigenvalues(distribution: ME) -> list[Value]:
         return roots(distribution.transform.denominator)
     if form.order > limits.DENSE_ORDER:
         raise LimitExceeded(f"the order passes the limit of {limits.DENSE_ORDER} for dense work.")
-    if isinstance(form, Chain) and form.in_field is None:
-        raise LimitExceeded("the entries of the matrix span too large a number field.")
+    if isinstance(form, Chain) and not any(isinstance(stage, Loop) for stage in form.stages):
+        stages = [*form.stages, form.prefix] if form.prefix else form.stages
+        return _sorted([value for stage in stages for value in _of_stage(stage)])
     return roots(_characteristic(form.explicit()))
+
+
+def _of_stage(stage: Stage) -> list[Value]:
+    if isinstance(stage, Block) and not stage.pole.is_real:
+        return [_on_circle(stage, k) for k in range(stage.length)]
+    only = (
+        Value.of_root(stage.pole.root) if isinstance(stage, Block) else Value.of(-stage.numbers[0])
+    )
+    return [only] * stage.length
+
+
+def _on_circle(block: Block, k: int) -> Value:
+    """Return −σ + r·exp(2πik/b), which is the block's own pole for k = 1."""
+    if k in (1, block.length - 1):
+        return Value.of_root(block.pole.root if k == 1 else block.pole.root.conjugate())
+
+    def ball() -> acb:
+        rate, radius = block.circle()
+        sine, cosine = arb.sin_cos_pi_fmpq(fmpq(2 * k, block.length))
+        return acb(radius * cosine - rate, radius * sine)
+
+    def formula() -> Expr:
+        angle = 2 * sympy.pi / block.length
+        turn = sympy.cos(k * angle) + sympy.I * sympy.sin(k * angle)
+        return block.pole.parts[1] / sympy.sin(angle) * turn - block.numbers[0]
+
+    return Value.of(formula()) if block.exact is not None else Value(ball, None, formula)
 
 
 def _characteristic(form: Explicit) -> Poly:
@@ -60,8 +91,12 @@ def roots(poly: Poly) -> list[Value]:
         for root in _among(conjugates, gcd(part, fmpq_poly(conjugates.polynomial)))
         for value in [Value.of_root(root)] * times
     ]
+    return _sorted(found)
+
+
+def _sorted(values: list[Value]) -> list[Value]:
     with precision(128):  # the order only serves the reader
-        return sorted(found, key=lambda v: (-float(v.ball().real), -float(v.ball().imag)))
+        return sorted(values, key=lambda v: (-float(v.ball().real), -float(v.ball().imag)))
 
 
 def _among(conjugates: Conjugates, factor: Poly) -> list[Root]:

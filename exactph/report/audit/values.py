@@ -57,6 +57,8 @@ class Value:
     def of(cls, value: Number | Expr | int) -> Value:
         """Return an exact value."""
         (number,) = embed([fmpq(value) if isinstance(value, int) else value])
+        if isinstance(value, Expr):
+            number += 0  # Arithmetic drops the form in which it was written, for the reduced one.
         return cls(lambda: complex_ball(number), number, lambda: to_sympy(number))
 
     @classmethod
@@ -97,7 +99,9 @@ class Value:
             )
             return real + imaginary * sympy.I
 
-        return self._settle(attempt, lambda expr: expr, 4 * digits)
+        with suppress(Unresolved):
+            return refine(attempt, 8 * digits, most=_BITS_BEFORE_A_TIE + 32 * digits)
+        return self._settle(attempt, lambda expr: Value.of(expr).result(), 4 * digits)
 
     def equals(self, number: Number) -> bool:
         """Return whether this is `number`."""
