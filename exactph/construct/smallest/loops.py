@@ -1,0 +1,73 @@
+"""A loop in exact numbers, given by the recurrence of its polynomials.
+
+Count the phases from the exit and let p₀ = 1. Row j gives pⱼ₊₁ = (s + rate)·pⱼ − Σₖ returns[k]·pₖ
+over some k < j, and the last p is the loop's characteristic polynomial.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from exactph.distribution.stages import Loop, Run
+from exactph.exact.field import Number, sign
+from exactph.exact.matrices import echelon
+from exactph.exact.polynomials import Poly, polynomial, scaled
+
+
+class Row(NamedTuple):
+    rate: Number
+    returns: dict[int, Number]
+
+
+def closed(rows: Sequence[Row], factor: Poly) -> list[Row] | None:
+    """Correct the last row so that `factor` divides the characteristic polynomial, if it can.
+
+    That is a linear system. It is solved for the rate and for as few returns as it takes, those
+    that the row lists first.
+    """
+    polys = [fmpq_poly([1])]
+    for rate, returns in rows:
+        following = polys[-1] * polynomial([rate, 1])
+        for k, value in returns.items():
+            following -= scaled(polys[k], value)
+        polys.append(following % factor)
+    rate, returns = rows[-1]
+    columns = [polys[-2], *(polys[k] for k in returns), polys[-1]]
+    solved, pivots = echelon([[column[i] for column in columns] for i in range(factor.degree())])
+    if len(columns) - 1 in pivots:
+        return None
+    changes = {pivot: row[-1] for pivot, row in zip(pivots, solved, strict=True)}
+    corrected = {k: value + changes.get(i, 0) for i, (k, value) in enumerate(returns.items(), 1)}
+    return [*rows[:-1], Row(rate - changes.get(0, 0), corrected)]
+
+
+def stage_of(rows: Sequence[Row]) -> Run | Loop | None:
+    """Return the Markovian stage with these polynomials, or None if there is none.
+
+    The rows are those of a matrix with ones above the diagonal, which is scaled diagonally until
+    all its rows but the last sum to zero.
+
+    >>> stage_of([Row(fmpq(3), {}), Row(fmpq(2), {0: fmpq(1)})])
+    Loop(rates=(2, 3), returns=((1, 0, 1/2),))
+    """
+    if any(sign(value) < 0 for row in rows for value in row.returns.values()):
+        return None
+    last = len(rows) - 1
+    entries: list[dict[int, Number]] = [{} for _ in rows]
+    for j, row in enumerate(rows):
+        for k, value in row.returns.items():
+            if value != 0:
+                entries[last - k][last - j] = value
+    rates = tuple(row.rate for row in reversed(rows))
+    scales: list[Number] = [fmpq(1)]
+    returns = []
+    for i, (rate, targets) in enumerate(zip(rates, entries, strict=True)):
+        flows = {j: value * scales[j] for j, value in sorted(targets.items())}
+        returns += [(i, j, flow / scales[i]) for j, flow in flows.items()]
+        scales.append(rate * scales[i] - sum(flows.values(), fmpq(0)))
+        if sign(scales[-1]) <= 0:
+            return None
+    return Loop(rates, tuple(returns)) if last else Run(1, rates[0])

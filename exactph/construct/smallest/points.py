@@ -1,0 +1,71 @@
+"""Where on the positive axis some polynomials are all nonnegative, be it at one point only."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from flint import arb, fmpq
+from sympy import Expr
+
+from exactph.distribution.stages import Loop, Run
+from exactph.distribution.transform import Transform
+from exactph.errors import LimitExceeded
+from exactph.exact.balls import midpoint, precision, simplest_between
+from exactph.exact.embedding import embed
+from exactph.exact.field import Number, height_bits, sign
+from exactph.exact.poles import Pole, Spectrum
+from exactph.exact.polynomials import Poly, enclose, polynomial
+
+
+def candidates(conditions: Sequence[Poly]) -> list[fmpq | Expr]:
+    """Return the x > 0 worth a proof that no condition is negative there, short fractions first.
+
+    Such x make up closed intervals that end at roots. The list has those ends, and a fraction
+    from the inside of each interval that the working precision resolves.
+
+    >>> from flint import fmpq_poly
+    >>> candidates([fmpq_poly([-2, 0, 1]), fmpq_poly([2, 0, -1])])
+    [sqrt(2)]
+    """
+    signs = [{sign(c) for c in condition.coeffs()} for condition in conditions]
+    if any(-1 in seen and 1 not in seen for seen in signs):
+        return []
+    doubtful = [c for c, seen in zip(conditions, signs, strict=True) if -1 in seen]
+    roots = [root for c in doubtful for root in Spectrum(c).poles if root.is_real]
+    longest = max((height_bits(c) for p in doubtful for c in p.coeffs()), default=0)
+    with precision(128 + 4 * longest):
+        enclosures = [enclose(condition) for condition in doubtful]
+
+        def may_hold(x: arb) -> bool:
+            return x > 0 and not any(enclosure(x) < 0 for enclosure in enclosures)
+
+        ends = [root for root in roots if may_hold(root.ball().real)]
+        fractions = [x for x in _between(ends) if may_hold(arb(x))]
+    fractions += [end.rational for end in ends if end.rational is not None]
+    irrational = [end.parts[0] for end in ends if end.rational is None]
+    return [*dict.fromkeys([*sorted(fractions, key=height_bits), *irrational])]
+
+
+def _between(roots: list[Pole]) -> Iterator[fmpq]:
+    """Yield a short fraction from each stretch into which positive roots cut the axis."""
+    points = sorted({fmpq(0), *(midpoint(root.ball().real) for root in roots)})
+    for low, high in pairwise([*points, 2 * points[-1] + 1]):
+        yield simplest_between(low + (high - low) / 16, high - (high - low) / 16)
+
+
+def adjoined(
+    point: fmpq | Expr, transform: Transform, stages: Sequence[Run | Loop] = ()
+) -> tuple[Number, Transform, list[Run | Loop]] | None:
+    """Return all three in one number field, or None if its degree would pass the limit."""
+    if isinstance(point, fmpq):
+        return point, transform, list(stages)
+    try:
+        values = [*transform.coefficients, *(n for stage in stages for n in stage.numbers), point]
+        numbers = iter(embed(values))
+    except LimitExceeded:
+        return None
+    parts = transform.numerator, transform.denominator
+    moved = Transform(*(polynomial([next(numbers) for _ in part.coeffs()]) for part in parts))
+    stages = [stage.with_numbers([next(numbers) for _ in stage.numbers]) for stage in stages]
+    return next(numbers), moved, stages
