@@ -11,7 +11,7 @@ from exactph.decide.dominance import shortest_cycle
 from exactph.distribution.chain import Chain
 from exactph.distribution.me import ME
 from exactph.distribution.stages import Block
-from exactph.exact.field import Number, sign
+from exactph.exact.field import Algebraic, Number, sign
 from exactph.exact.poles import Pole
 from exactph.report.explain import checks
 from exactph.report.explain.document import Nodes, Paragraph, Table, checked, listed, sample
@@ -20,6 +20,8 @@ from exactph.report.explain.functions import either, pole_name
 from exactph.report.explain.matrices import LARGEST, LONGEST, matrix
 from exactph.report.explain.minimal import small_form
 from exactph.report.explain.numbers import equals, show
+
+_LINK_TERMS = 600
 
 
 def block_rules(chain: Chain, shortest: bool) -> Nodes:
@@ -109,15 +111,19 @@ def same_density(names: tuple[str, str], chain: Chain, density: str) -> Nodes:
         )
 
 
+def can_link(source: ME, chain: Chain) -> bool:
+    """Return whether the matrix that carries `source` into `chain` is quick to make and check."""
+    if chain.order > LONGEST or (exact := in_field(chain)) is None:
+        return False
+    numbers = [*exact[0].coefficients, *(number for stage in exact[1] for number in stage.numbers)]
+    degree = next((n.field.degree for n in numbers if isinstance(n, Algebraic)), 1)
+    return source.order * chain.order * degree <= _LINK_TERMS
+
+
 def linked(source: ME, names: tuple[str, str], chain: Chain, density: str) -> Nodes:
     """Yield the matrix that carries a Jordan form into the blocks, or else another check."""
     link = None
-    if (
-        source.order <= LARGEST
-        and chain.order <= LONGEST
-        and in_field(chain)
-        and small_form(source)
-    ):
+    if can_link(source, chain) and small_form(source):
         link = checks.links(source, intertwiner(source, chain), chain.explicit())
     if link is None:
         yield from same_density((r"\gamma", "G"), chain, density)

@@ -32,10 +32,9 @@ from exactph.report.explain.document import (
     checked,
     listed,
 )
-from exactph.report.explain.entries import in_field
 from exactph.report.explain.findings import constants_table
 from exactph.report.explain.functions import density_formula
-from exactph.report.explain.matrices import LARGEST, LONGEST, vector
+from exactph.report.explain.matrices import LARGEST, vector
 from exactph.report.explain.minimal import step_one
 from exactph.report.explain.numbers import counted, equals, fraction, rounded
 
@@ -207,8 +206,8 @@ def _longer_pair(tail: Tail) -> Nodes:
         yield Paragraph("Written out, with the tail as the last block,")
         yield from chain_matrix("B", chain)
     identities = r"$G W = W B$, $W\mathbf{1} = \mathbf{1}$ and $\gamma W = \beta$"
-    small = chain.order <= LONGEST and in_field(chain) is not None
-    if small and checks.links(tail.blocks, tail.W, chain.explicit()):
+    quick = blocks.can_link(tail.blocks, chain)
+    if quick and checks.links(tail.blocks, tail.W, chain.explicit()):
         yield checked(f"{identities}, entry by entry in exact arithmetic.")
     else:
         yield Paragraph(
