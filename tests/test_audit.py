@@ -29,7 +29,7 @@ def wrong(finding):
 @pytest.mark.parametrize(
     ("kind", "keys", "true", "false"),
     [
-        ("density", {}, "f(t) = 4 e^{-3t/2} sinh(t/2)", "2*exp(-x) - 2*exp(-3x)"),
+        ("density", {}, "f(t) = 4 e^{-3t/2} sinh(t/2).", "2*exp(-x) - 2*exp(-3x)"),
         ("density", {"at": 1}, "≈ 0.4651", "≈ 0.4650"),
         ("density", {"at": 0}, 0, "> 0"),
         ("cdf", {}, "F(x) = (1 - exp(-x))^2", "1 - exp(-x)"),
@@ -48,6 +48,7 @@ def wrong(finding):
         ("derivatives", {}, "0, 2, -6, 14", "0, 2, -6, 15"),
         ("poles", {}, [-2, -1], [-1, -1, -2]),
         ("eigenvalues", {}, "{-1, -2}", "{-1}"),
+        ("eigenvalues", {}, "λ1 = -1, λ2 ≈ -2.0.", "(-1, -3)"),
         ("degree", {}, 2, 3),
         ("order", {}, "≤ 2", "< 2"),
         ("minimal", {}, True, False),

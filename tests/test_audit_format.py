@@ -23,6 +23,7 @@ def finding(value, number="sqrt(2)/4"):
     "text",
     [
         *("≈ 0.354", "~0.35", "$\\approx 0.3536$", "≈ 3.54e-1", "≈ .4", "0.3535…", "0.35..."),
+        *("ε₁ > 0.05,", r"$\epsilon_1\approx 0.354$.", "f'(0) <= 1", "‖γ‖ < 1.5", "E[X^2] != 1"),
         *("> 0.05", ">= 0.35", "\\leq 1/2", "≠ 0.354", "= 1/√8", "\\frac{\\sqrt{2}}{4}", "> −1"),
     ],
 )
@@ -68,6 +69,7 @@ def test_a_number_that_is_only_rounded_is_told_from_a_wrong_one():
         *("{1/4, 3/4}", "np.array([0.25, 0.75])", "≈ 1/3*[0.8, 2.25]", "≈ (0.3, 0.8)", "> 0.2"),
         r"\frac{1}{4}\left(\begin{array}{cc} 1 & 3 \end{array}\right)",
         *("(1/4)(1, 3)", "1/4 (1 3)", "(1/4) * ((1 + 1)/2 3)", "1/4 * ((1 + 1)/2, 3)"),
+        r"\av_1=&\frac14\left(\begin{array}{cc}1 & 3\end{array}\right),",
         ["≈ 0.3", "> 0.5"],
         [[0.25], [0.75]],
     ],
@@ -133,6 +135,8 @@ def test_the_distribution_and_its_claims_come_together_or_apart(tmp_path, monkey
         ({"kind": "mean", "value": "> i"}, "must be real"),
         ({"kind": "mean", "value": "__import__('os')"}, "claim 2"),
         ({"kind": "density", "value": "≈ exp(-x)"}, "judged exactly"),
+        ({"kind": "density", "value": "F(x) = 1 - exp(-x)"}, "another function"),
+        ({"kind": "mean", "value": "m/2 > 1"}, "found '>'"),
         ({"kind": "density", "at": -1, "value": 0}, "0 or more"),
         ({"kind": "laplace", "value": "1/(s - s)"}, "division by zero"),
         ({"kind": "A", "value": [[1, 2], [3]]}, "row 2 has 1 entries"),

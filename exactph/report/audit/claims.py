@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -31,12 +30,12 @@ from exactph.report.audit.printed import (
     read_roots,
     read_table,
     split_relation,
+    trimmed,
 )
 from exactph.report.audit.quantities import FUNCTION, KINDS, NUMBER, PAIR, ROOTS, TABLE, TRUTH
 
 CHOICES = ("mu", "tau", "rate")
 _COMMON = ("label", "kind", "from", "note", *CHOICES)
-_LEFT_SIDE = re.compile(r"\A[^=]{1,40}\(x\)\s*=|\A[^=]{1,40}\(t\)\s*=")
 
 
 @dataclass(frozen=True)
@@ -190,11 +189,9 @@ def _read_value(claim: Claim, given: Mapping[str, Any]) -> Any:
         return read_printed(value) if bounds_all else read_table(value)
     if relation != "=":
         raise InputError(f'a formula is judged exactly. With {relation}, give a point as "at".')
-    if shape != FUNCTION:
-        return laplace_fraction(text)
-    if claim.kind != "density" and isinstance(text, str):
-        text = _LEFT_SIDE.sub("", text)  # the reader of densities refuses the name F(x)
-    return density_terms(text)
+    if claim.kind in ("density", "laplace") and isinstance(value, str):
+        text = trimmed(value).removeprefix("=")  # with its name, so that F(x) is refused
+    return density_terms(text) if shape == FUNCTION else laplace_fraction(text)
 
 
 def _read_pair(given: Mapping[str, Any]) -> Pair:

@@ -34,6 +34,7 @@ _SPELLINGS = {
     ">": ">",
     "=": "==?",
 }
+_NAME = r"(?:[^\W\d]|[\\‖|])[\w\\{}'′″‖|^]{0,30}?(?:\([\w./ ]{1,20}\)|\[\w{1,9}(?:\^\w)?\])?"
 _ELLIPSIS = re.compile(r"(?:…|\.\.\.|\\[lc]?dots)\s*\Z")
 _PLUS_MINUS = re.compile(r"±|\+/-|\\pm(?![a-z])")
 # (1 -2 3) as it is copied from a page, perhaps with a factor in front
@@ -82,12 +83,24 @@ def located(place: str) -> Iterator[None]:
         raise LimitExceeded(f"{place}: the nesting passes Python's limit.") from None
 
 
+def trimmed(text: str) -> str:
+    """Return a formula without its dollar signs and the punctuation of its sentence."""
+    text = plain_signs(text).strip()
+    if text.endswith((",", ";", ".")) and not text.endswith(".."):
+        text = text[:-1]
+    return text.strip("$ \n")
+
+
 def split_relation(text: str) -> tuple[str, str]:
-    """Return the relation that a text starts with, by default "=", and what follows it."""
-    text = plain_signs(text).strip().strip("$").strip()
+    """Return the relation that a text starts with, perhaps after a name, and what follows it.
+
+    >>> split_relation("ε₁ > 0.05,"), split_relation("1/2")
+    (('>', '0.05'), ('=', '1/2'))
+    """
+    text = trimmed(text)
     for relation, spelling in _SPELLINGS.items():
-        if match := re.match(spelling, text):
-            return relation, text[match.end() :].strip()
+        if match := re.match(rf"(?:{_NAME})??[\s&]*+(?:{spelling})[\s&]*+", text):
+            return relation, trimmed(text[match.end() :])
     return "=", text
 
 
@@ -293,7 +306,7 @@ def read_roots(value: Any) -> list[Printed]:
         pieces = _split_at_commas(text)
         if len(pieces) == 1 and len(inner := _split_at_commas(text[1:-1])) > 1 - (text[:1] == "["):
             pieces = inner
-        value = [p if split_relation(p)[0] != "=" else f"{relation} {p}" for p in pieces]
+        value = [f"{relation if r == '=' else r} {rest}" for r, rest in map(split_relation, pieces)]
     value = value.tolist() if hasattr(value, "tolist") else value
     entries = []
     for entry in value if isinstance(value, list | tuple) else [value]:
