@@ -9,17 +9,19 @@ multiplicity is the most classes with that eigenvalue on one path (Horváth and 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from flint import arb, fmpq
 from sympy import Expr
 
+from exactph import limits
 from exactph.distribution.base import check_probability
 from exactph.distribution.elimination import Elimination
 from exactph.distribution.forms import Explicit, reachable
 from exactph.distribution.me import ME, PH
 from exactph.errors import InputError, LimitExceeded
-from exactph.exact.balls import precision, refine, strict_sign
+from exactph.exact.balls import accurate, precision, refine, strict_sign
 from exactph.exact.field import real_ball, to_sympy
 from exactph.exact.poles import Pole, Spectrum
 from exactph.exact.recurrences import Rows, resolvent
@@ -44,8 +46,14 @@ class CommunicatingClass:
     def _pole(self) -> Pole:
         # Both dominant eigenvectors are positive, so ones on either side keep their eigenvalue.
         ones = [fmpq(1)] * len(self.states)
-        spectrum = Spectrum(resolvent(list(ones), self._block, list(ones))[1])
-        return next(pole for pole in spectrum.poles if pole.is_real)
+        try:
+            _, denominator = resolvent(list(ones), self._block, list(ones))
+        except LimitExceeded as error:
+            raise LimitExceeded(
+                f"the exact eigenvalue of the class of state {self.states[0]} passes the limit "
+                f"of {limits.DEGREE} on the degree of its polynomial."
+            ) from error
+        return next(pole for pole in Spectrum(denominator).poles if pole.is_real)
 
     def _enclosure(self) -> arb:
         """Return a ball about the eigenvalue, without its polynomial (Collatz and Wielandt)."""
@@ -54,14 +62,14 @@ class CommunicatingClass:
             return real_ball(self._block[0][0])
         form = Explicit([fmpq(1)] * size, self._block)
         rates = [real_ball(rate) for rate in form.exits]
-        try:
+        with suppress(LimitExceeded):  # the last bounds hold, if less tightly
             elimination, column = Elimination(form, real_ball), [arb(1)] * size
             for _ in range(_ROUNDS):
                 image = elimination.solve(column)
                 rates = [a / b for a, b in zip(column, image, strict=True)]
                 column = [value.mid() for value in image]
-        except LimitExceeded:
-            pass  # the last bounds hold, if less tightly
+        for rate in rates:
+            accurate(rate, 64)
         return -min(rate.lower() for rate in rates).union(max(rate.upper() for rate in rates))
 
     def __repr__(self) -> str:
@@ -119,8 +127,8 @@ def _dominant(classes: list[CommunicatingClass]) -> set[CommunicatingClass]:
         alike.setdefault(tuple(frozenset(row.items()) for row in group._block), []).append(group)
     kinds = list(alike.values())
     if len(kinds) > 1:
+        balls = [refine(kind[0]._enclosure, 128) for kind in kinds]
         with precision(128):
-            balls = [kind[0]._enclosure() for kind in kinds]
             floor = max(ball.lower() for ball in balls)
         kinds = [kind for kind, ball in zip(kinds, balls, strict=True) if not ball < floor]
     best = kinds[0]

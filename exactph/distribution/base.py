@@ -130,14 +130,18 @@ def check_probability(distribution: Distribution) -> None:
         raise InputError(f"this is no distribution: its mass is {brief(mass)}, not 1.{remedies}")
 
 
+def is_large(form: Explicit) -> bool:
+    """Return whether the transform is dear. In a number field it becomes so far sooner."""
+    return form.order > limits.TRANSFORM_ORDER // (1 if form.is_rational else 5)
+
+
 def large_chain(distribution: Distribution) -> Explicit | None:
     """Return the Markov chain, if it is too large for its transform to be cheap."""
     form = distribution.form
     if not has_transform(distribution) and compact(distribution).order > limits.DEGREE:
         with suppress(LimitExceeded):
             form = form.explicit()
-    large = form.order > limits.TRANSFORM_ORDER
-    return form if isinstance(form, Explicit) and large and form.is_markovian else None
+    return form if isinstance(form, Explicit) and is_large(form) and form.is_markovian else None
 
 
 def exact_moment(distribution: Distribution, k: int) -> Number:

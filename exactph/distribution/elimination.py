@@ -1,13 +1,14 @@
 """Linear systems in a sparse Markov chain, by removing one state after another.
 
 Each pivot is the sum of the rates that leave its state (Grassmann, Taksar and Heyman). Nothing is
-subtracted, so balls stay sharp however stiff the chain is.
+subtracted, so stiffness costs balls no digits. They do lose a bit or two with each removal that
+builds on another, so among equally cheap states the one least built upon goes first.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -38,18 +39,23 @@ class Elimination:
                 self._sources[j].add(i)
         self._steps: dict[int, tuple[Any, list[tuple[int, Any]]]] = {}  # pivot and multipliers
         self._work = 0
-        pending = [(self._fill(i), i) for i in range(chain.order)]
-        heapify(pending)
+        self._depths = [0] * chain.order
+        pending = sorted(map(self._rank, range(chain.order)))
         while pending:
-            fill, state = heappop(pending)
-            if state not in self._steps and fill == self._fill(state):
+            *_, state = rank = heappop(pending)
+            if state not in self._steps and rank == self._rank(state):
                 # This is the cheapest state, and a full block of r states costs r³/3.
-                _check(self._work + fill * (chain.order - len(self._steps)) // 3)
-                for neighbour in self._remove(state):
-                    heappush(pending, (self._fill(neighbour), neighbour))
+                _check(self._work + self._fill(state) * (chain.order - len(self._steps)) // 3)
+                for other in self._remove(state):
+                    self._depths[other] = max(self._depths[other], self._depths[state] + 1)
+                    heappush(pending, self._rank(other))
 
     def _fill(self, state: int) -> int:
         return len(self._sources[state]) * len(self._rows[state])
+
+    def _rank(self, state: int) -> tuple[int, int, int]:
+        # The inside of a path, with 4, counts as no dearer than its ends, so paths are halved.
+        return max(self._fill(state), 4), self._depths[state], state
 
     def _remove(self, state: int) -> set[int]:
         """Route the paths through `state` around it; return its neighbours."""
@@ -71,7 +77,7 @@ class Elimination:
         return self._sources[state] | row.keys()
 
     def _spend(self, operations: int, typical: Any) -> None:
-        words = 1 if isinstance(typical, arb) else 1 + height_bits(typical) // 200
+        words = 1 if isinstance(typical, arb) else 1 + height_bits(typical) // 1000
         self._work += operations * words
         _check(self._work)
 

@@ -10,7 +10,7 @@ from itertools import islice
 from flint import fmpq
 
 from exactph import limits
-from exactph.distribution.base import Distribution, compact, exact_moment, has_transform
+from exactph.distribution.base import Distribution, compact, exact_moment, has_transform, is_large
 from exactph.distribution.forms import Explicit
 from exactph.distribution.transform import Transform
 from exactph.errors import LimitExceeded
@@ -45,7 +45,7 @@ def equal(first: Distribution, second: Distribution) -> bool:
 
 def _same_density(first: Distribution, second: Distribution) -> bool:
     pair = first, second
-    if any(not has_transform(d) and compact(d).order > limits.TRANSFORM_ORDER for d in pair):
+    if any(not has_transform(d) and is_large(compact(d)) for d in pair):
         with suppress(LimitExceeded):
             if (answer := _without_transforms(first, second)) is not None:
                 return answer

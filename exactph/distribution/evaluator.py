@@ -118,8 +118,9 @@ class Evaluator:
         return result
 
     def _far(self, walk: Walk, kind: Kind, x: Array) -> Array:
-        order = len(walk.start)
-        crowded = order <= limits.DEGREE and len(x) * order**2 > _FEW_POINTS
+        assert self._chain is not None
+        order, rational = self._chain.order, self._chain.is_rational
+        crowded = rational and order <= limits.DEGREE and len(x) * order**2 > _FEW_POINTS
         if order <= limits.SQUARES_ORDER and not crowded:
             return self._squares.values(kind, x)
         if (crowded or x.max() > _LONG_WALK / walk.rate) and isinstance(self.source, Curves):
