@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import random
 import subprocess
 import sys
 from fractions import Fraction
@@ -10,10 +11,12 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from flint import fmpq
 from sample_chains import by_expm, disguised, queue, random_chain, random_ph, sparse
 from sympy import I, Matrix, Rational, exp, factorial, ones, sqrt
 
 from exactph import ME, PH, InputError, LimitExceeded, example, to_ph, verify
+from exactph.exact import recurrences
 
 s, x = sympy.symbols("s x")
 SERIES = [[-1, 1], [0, -2]]  # from the first phase, the transform is 2/((s + 1)(s + 2))
@@ -260,3 +263,21 @@ print([name for name in ("numpy", "scipy", "rich", "exactph.construct") if name 
 
 def test_radicals_stay_in_the_closed_form():
     assert PH.exponential(sqrt(2)).density() == sqrt(2) * exp(-sqrt(2) * x)
+
+
+@pytest.mark.parametrize("rational", [True, False])
+def test_the_transform_by_recurrence_is_that_by_determinants(rational):
+    for seed in range(300):
+        rng = random.Random(seed)
+        size = range(rng.randint(1, 12))
+        rows = [
+            {
+                j: fmpq(rng.choice([-2, -1, 1]))
+                for j in size
+                if rng.random() < 0.1 + (j == i + 1) / 2
+            }
+            for i in size
+        ]
+        row, column = ([fmpq(rng.choice([0, 0, 0, 1, -1])) for _ in size] for _ in range(2))
+        expected = recurrences._by_determinants(row, rows, column)
+        assert recurrences._by_recurrence(row, rows, column, rational) == expected

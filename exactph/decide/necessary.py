@@ -24,7 +24,7 @@ from exactph.errors import InputError, LimitExceeded
 from exactph.exact.balls import accurate, precision, refine, strict_sign
 from exactph.exact.field import real_ball, to_sympy
 from exactph.exact.poles import Pole, Spectrum
-from exactph.exact.recurrences import Rows, resolvent
+from exactph.exact.recurrences import Rows, columns_of, resolvent
 
 _ROUNDS = 30
 _SHOWN = 10
@@ -169,10 +169,7 @@ def _restricted(rows: Rows, states: Sequence[int]) -> Rows:
 
 def _components(rows: Rows) -> list[list[int]]:
     """Return the strong components in a topological order (Kosaraju), without recursion."""
-    sources: list[list[int]] = [[] for _ in rows]
-    for i, row in enumerate(rows):
-        for j in row:
-            sources[j].append(i)
+    sources = columns_of(rows)
     components, placed = [], set()
     for state in reversed(_finishing_order(rows)):
         if state not in placed:

@@ -19,6 +19,7 @@ from exactph.distribution.forms import Explicit
 from exactph.errors import LimitExceeded
 from exactph.exact.field import Number, height_bits, real_ball
 from exactph.exact.matrices import dot
+from exactph.exact.recurrences import columns_of
 
 Solve: TypeAlias = Callable[[list[Any]], list[Any]]  # from a column to (−A)⁻¹·column
 
@@ -33,10 +34,7 @@ class Elimination:
         self._rows = [
             {j: read(rate) for j, rate in row.items() if j != i} for i, row in enumerate(chain.rows)
         ]
-        self._sources: list[set[int]] = [set() for _ in chain.rows]
-        for i, row in enumerate(self._rows):
-            for j in row:
-                self._sources[j].add(i)
+        self._sources = [set(column) for column in columns_of(self._rows)]
         self._steps: dict[int, tuple[Any, list[tuple[int, Any]]]] = {}  # pivot and multipliers
         self._work = 0
         self._depths = [0] * chain.order

@@ -15,6 +15,7 @@ from exactph.distribution.forms import Explicit
 from exactph.distribution.transform import Transform
 from exactph.errors import LimitExceeded
 from exactph.exact.field import Number, height_bits
+from exactph.exact.recurrences import columns_of
 
 _HASHED = 6
 
@@ -106,15 +107,12 @@ def _lumped(form: Explicit) -> Explicit:
 
 def _partition(form: Explicit) -> list[set[int]]:
     """Return the coarsest blocks whose phases agree in their total entry into each block."""
-    columns: list[list[tuple[int, Number]]] = [[] for _ in form.rows]
-    for i, row in enumerate(form.rows):
-        for j, value in row.items():
-            columns[j].append((i, value))
+    columns = columns_of(form.rows)
     blocks, block_of, pending = [set(range(form.order))], [0] * form.order, {0}
     while pending:
         totals: dict[int, Number] = defaultdict(fmpq)
         for j in blocks[pending.pop()]:
-            for i, value in columns[j]:
+            for i, value in columns[j].items():
                 totals[i] += value
         splits: dict[int, dict[Number, set[int]]] = defaultdict(lambda: defaultdict(set))
         for i, total in totals.items():

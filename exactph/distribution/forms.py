@@ -15,7 +15,7 @@ from exactph.exact.balls import Unresolved, refine
 from exactph.exact.embedding import embed
 from exactph.exact.field import Number, complex_ball, is_real, real_ball, sign, to_sympy
 from exactph.exact.matrices import Dense
-from exactph.exact.recurrences import Rows
+from exactph.exact.recurrences import Rows, columns_of
 
 Entries: TypeAlias = tuple[list[Any], Rows]  # α, and the nonzero entries of A by row and column
 
@@ -111,11 +111,8 @@ class Explicit(Form):
                 return f"row {i + 1} of A has a rate that is not positive"
             if _negative(self.exits[i]):
                 return f"row {i + 1} of A has a positive sum"
-        sources: list[list[int]] = [[] for _ in self.rows]
-        for i, row in enumerate(self.rows):
-            for j in row:
-                sources[j].append(i)
-        leaving = reachable((i for i, rate in enumerate(self.exits) if rate != 0), sources)
+        exiting = (i for i, rate in enumerate(self.exits) if rate != 0)
+        leaving = reachable(exiting, columns_of(self.rows))
         trapped = next((i for i in range(self.order) if i not in leaving), None)
         return None if trapped is None else f"phase {trapped + 1} never reaches absorption"
 

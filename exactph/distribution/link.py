@@ -12,12 +12,12 @@ from exactph.distribution.equality import equal
 from exactph.distribution.forms import Explicit
 from exactph.errors import InputError, LimitExceeded
 from exactph.exact.field import Algebraic, Number, is_real, to_sympy
-from exactph.exact.matrices import Dense, echelon, transpose
-from exactph.exact.recurrences import Rows, numerator_of
+from exactph.exact.matrices import Dense, echelon, solve, transpose
+from exactph.exact.recurrences import Rows, columns_of, numerator_of
 
 _NONE = (
     "the distributions are equal, but no matrix links them in this direction. Try the other "
-    "direction, or link each with its minimal()."
+    "direction, or start from minimal()."
 )
 
 
@@ -30,7 +30,7 @@ def link(source: Distribution, target: Distribution) -> ImmutableMatrix:
     one, other = source.form.explicit(), target.form.explicit()
     both = Explicit.embedding([*one.alpha, *other.alpha], [*one.rows, *other.rows])
     n = one.order
-    matrix = _solve(
+    matrix = _linking(
         Explicit(both.alpha[:n], both.rows[:n]), Explicit(both.alpha[n:], both.rows[n:])
     )
     return ImmutableMatrix([[to_sympy(value) for value in row] for row in matrix])
@@ -48,7 +48,7 @@ def _into_chain(source: Distribution, chain: Chain) -> ImmutableMatrix | None:
     fields = {number.field for number in numbers if isinstance(number, Algebraic)}
     if len(fields) > 1 or not all(map(is_real, numbers)):
         return None
-    derivatives = transpose(_powers(form.exits, _transposed(form.rows), form.order))
+    derivatives = transpose(_powers(form.exits, columns_of(form.rows), form.order))
     rows = []
     for terms in derivatives:
         started = transform.over(numerator_of(terms, transform.denominator))
@@ -56,7 +56,7 @@ def _into_chain(source: Distribution, chain: Chain) -> ImmutableMatrix | None:
     return ImmutableMatrix(rows)
 
 
-def _solve(source: Explicit, target: Explicit) -> Dense:
+def _linking(source: Explicit, target: Explicit) -> Dense:
     """Return W. It maps α·Aᵏ to β·Bᵏ and Bᵏ·1 to Aᵏ·1; where either spans, that fixes it."""
     n, m = source.order, target.order
     if (source.alpha, source.rows) == (target.alpha, target.rows) and n <= limits.DENSE_ORDER:
@@ -76,23 +76,16 @@ def _solve(source: Explicit, target: Explicit) -> Dense:
 
 def _by_rows(source: Explicit, target: Explicit) -> Dense | None:
     n = source.order
-    return _mapping(_powers(source.alpha, source.rows, n), _powers(target.alpha, target.rows, n))
+    return solve(_powers(source.alpha, source.rows, n), _powers(target.alpha, target.rows, n))
 
 
 def _by_columns(source: Explicit, target: Explicit) -> Dense | None:
     left, right = (
-        _powers([fmpq(1)] * form.order, _transposed(form.rows), target.order)
+        _powers([fmpq(1)] * form.order, columns_of(form.rows), target.order)
         for form in (target, source)
     )
-    matrix = _mapping(left, right)
+    matrix = solve(left, right)
     return None if matrix is None else transpose(matrix)
-
-
-def _mapping(left: Dense, right: Dense) -> Dense | None:
-    """Return the X with left·X = right, if the square matrix `left` is regular."""
-    size = len(left)
-    basis, pivots = echelon([a + b for a, b in zip(left, right, strict=True)])
-    return [row[size:] for row in basis] if pivots == list(range(size)) else None
 
 
 def _in_general(source: Explicit, target: Explicit) -> Dense:
@@ -112,7 +105,7 @@ def _in_general(source: Explicit, target: Explicit) -> Dense:
         return row
 
     system = [equation([(i, j, fmpq(1)) for j in range(m)], fmpq(1)) for i in range(n)]
-    for j, column in enumerate(_transposed(target.rows)):
+    for j, column in enumerate(columns_of(target.rows)):
         system.append(equation([(i, j, w) for i, w in enumerate(source.alpha)], target.alpha[j]))
         for i, row in enumerate(source.rows):
             terms = [(k, j, a) for k, a in row.items()] + [(i, k, -b) for k, b in column.items()]
@@ -151,11 +144,3 @@ def _powers(vector: list[Number], rows: Rows, count: int) -> Dense:
     while len(powers) < count:
         powers.append(_times(dict(enumerate(powers[-1])), rows, len(rows)))
     return powers
-
-
-def _transposed(rows: Rows) -> Rows:
-    columns: Rows = [{} for _ in rows]
-    for i, row in enumerate(rows):
-        for j, value in row.items():
-            columns[j][i] = value
-    return columns

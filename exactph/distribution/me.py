@@ -34,13 +34,14 @@ from exactph.exact.embedding import embed
 from exactph.exact.field import Number, is_real, to_sympy
 from exactph.exact.recurrences import resolvent
 from exactph.exact.scalars import read_matrix, read_scalar, read_vector
+from exactph.typeset import Typeset
 
 __all__ = ["MASS_REMEDIES", "ME", "PH"]
 
 _ONE = fmpq(1)
 
 
-class ME(Values):
+class ME(Values, Typeset):
     """The function −αA·exp(Ax)·1, which `decide` may find to be a density.
 
     Entries are rational or algebraic, and given as numbers, text, NumPy or SymPy. With `exit` the
@@ -237,11 +238,6 @@ class ME(Values):
 
     def __hash__(self) -> int:
         return hash(equality.fingerprint(self))
-
-    def _repr_latex_(self) -> str:
-        from exactph.report.display import latex
-
-        return latex(self)
 
     def __repr__(self) -> str:
         order = self.order if self.order < 10**30 else "above 10**30"

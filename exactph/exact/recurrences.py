@@ -57,6 +57,15 @@ class Recurrence:
         return (self._current + [self._zero] * self.order)[self.order :: -1]
 
 
+def columns_of(rows: Rows) -> Rows:
+    """Return the transpose of a sparse square matrix."""
+    columns: Rows = [{} for _ in rows]
+    for i, row in enumerate(rows):
+        for j, value in row.items():
+            columns[j][i] = value
+    return columns
+
+
 def numerator_of(terms: Sequence[Number], denominator: Poly) -> Poly:
     """Return N, given D and the first deg D terms of N/D = Σ terms[k]/s^(k + 1)."""
     degree = denominator.degree()
@@ -186,13 +195,9 @@ def _hankel(terms: list[Any]) -> list[Any]:
 
 def _first_miss(rest: list[Any], rows: Rows, column: list[Any], found: list[Any]) -> int | None:
     """Return the first k with rest·M^k·column ≠ 0, or None if there is none."""
-    transposed: Rows = [{} for _ in rows]
-    for i, entries in enumerate(rows):
-        for j, value in entries.items():
-            transposed[j][i] = value
     if not any(v != 0 for v in rest):
         return None
-    if not any(v != 0 for v in _Krylov(column, transposed).combination(found)):
+    if not any(v != 0 for v in _Krylov(column, columns_of(rows)).combination(found)):
         return None
     for k, term in enumerate(islice(_Krylov(rest, rows).terms(column), len(rows))):
         if term != 0:
