@@ -55,45 +55,68 @@ def test_a_dict_its_text_and_its_file_are_the_same_certificate(tmp_path):
     assert "No such file" in verify(tmp_path / "missing.json").reason
 
 
+MALFORMED = [
+    (None, "not a JSON object"),
+    ("", "not valid JSON"),
+    (b"\xff\xfe\xfd", "not valid JSON"),
+    (circular(), "proof.kind is none of"),
+    (json.dumps(GOOD)[:-1] + ', "format": 1}', "occurs twice"),
+    (GOOD | {"format": 2}, "format 1"),
+    (GOOD | {"format": True}, "format 1"),
+    (GOOD | {"note": ""}, "unknown key 'note'"),
+    (GOOD | {1: 1}, "unknown key 1"),
+    (GOOD | {"claim": {"kind": "bound"}}, "claim.order is missing"),
+    (GOOD | {"claim": {"kind": "verdict", "status": "undecided", "reason": None}}, "verdict"),
+    (with_entry(-1.0), 'input.A[0][0] is not a plain fraction; write it like "-3/7"'),
+    (with_entry(Fraction(-1)), "plain fraction"),
+    (with_entry("-1/0"), "plain fraction"),
+    (with_entry("-sqrt(1)"), "plain fraction"),
+    (with_entry("1/(sqrt(2)**2 - 2)", field=FIELD), "divides by 0"),
+    (with_entry("-sqrt(3)", field=FIELD), "does not list"),
+    (with_entry("open('x')", field=FIELD), "expected a number"),
+    (GOOD | {"input": {"alpha": [1], "A": {"order": 10**15, "entries": []}}}, "not square"),
+    (with_stages([STAGES[0], {"length": True, "rate": 2}], 2), "stages[1].length is not a count"),
+    (with_stages([{"rates": [1], "returns": [[0, 0]]}], 2), "returns[0] does not have 3"),
+]
+PAST_A_LIMIT = [
+    ("[" * 50_000, "nested"),
+    (with_entry("1" * 100_001), "digits"),
+    (with_entry(1 << 10**7), "digits"),
+    (with_entry("9**9**9**9", field=FIELD), "exponent"),
+    (with_entry("((9**9999)**9999)**9999", field=FIELD), "work"),
+    (with_entry("(" * 50_000, field=FIELD), "nesting"),
+    (GOOD | {"input": {"alpha": ["1" * 10**5] * 10**5, "A": []}}, "bytes"),
+    (GOOD | {"input": {"alpha": [0] * 100_001, "A": []}}, "order"),
+    (GOOD | {"field": FIELD | {"polynomial": [-2] + [0] * 99 + [1]}}, "degree"),
+    (GOOD | {"field": FIELD | {"values": [["cos(pi/10000000)", [1]]]}}, "angle"),
+    (with_stages([{"length": 10**15, "rate": 1}], 10**15), "phases"),
+    (with_stages([{"length": 150_000, "rate": 1}] * 1000, 2), "phases"),
+    (with_stages(STAGES, "2e99999999999"), "digits"),
+]
+FALSE = [
+    (with_stages(STAGES, 3), "do not add up"),
+    (with_stages(STAGES[:1], 1), "leaves a part"),
+    (GOOD | {"claim": {"kind": "bound", "order": 2}}, "does not fit"),
+]
+REFUSED = {"malformed": MALFORMED, "limit": PAST_A_LIMIT, "false": FALSE}
+
+
 @pytest.mark.parametrize(
-    ("certificate", "cause"),
-    [
-        (None, "expected the keys"),
-        ("", "not valid JSON"),
-        (b"\xff\xfe\xfd", "not valid JSON"),
-        ("[" * 50_000, "nested"),
-        (circular(), "nested"),
-        (json.dumps(GOOD)[:-1] + ', "format": 1}', "occurs twice"),
-        (GOOD | {"format": 2}, "format 1"),
-        (GOOD | {"format": True}, "format 1"),
-        (GOOD | {"note": ""}, "keys"),
-        (GOOD | {1: 1}, "key"),
-        (with_entry(-1.0), "float"),
-        (with_entry(Fraction(-1)), "Fraction"),
-        (with_entry("-1/0"), "plain fraction"),
-        (with_entry("-sqrt(1)"), "plain fraction"),
-        (with_entry("1" * 100_001), "digits"),
-        (with_entry(1 << 10**7), "digits"),
-        (with_entry("9**9**9**9", field=FIELD), "exponent"),
-        (with_entry("((9**9999)**9999)**9999", field=FIELD), "limit"),
-        (with_entry("(" * 50_000, field=FIELD), "nesting"),
-        (with_entry("1/(sqrt(2)**2 - 2)", field=FIELD), "divides by 0"),
-        (with_entry("-sqrt(3)", field=FIELD), "does not list"),
-        (with_entry("open('x')", field=FIELD), "expected a number"),
-        (GOOD | {"field": FIELD | {"polynomial": [-2] + [0] * 99 + [1]}}, "degree"),
-        (GOOD | {"field": FIELD | {"values": [["cos(pi/10000000)", [1]]]}}, "angle"),
-        (GOOD | {"input": {"alpha": [1], "A": {"order": 10**15, "entries": []}}}, "not in"),
-        (with_stages([{"length": 10**15, "rate": 1}], 10**15), "limit"),
-        (with_stages([{"length": 150_000, "rate": 1}] * 1000, 2), "limit"),
-        (with_stages(STAGES, "2e99999999999"), "limit"),
-    ],
-    ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
+    ("refusal", "certificate", "cause"),
+    [pytest.param(key, *case, id=case[1]) for key, cases in REFUSED.items() for case in cases],
 )
-def test_a_bad_certificate_is_refused_with_its_cause(certificate, cause):
+def test_a_bad_certificate_is_refused_with_its_cause(refusal, certificate, cause):
     outcome = verify(certificate)
     assert not outcome
+    assert outcome.refusal == refusal
     assert cause in outcome.reason
     assert len(outcome.reason) < 300
+
+
+def test_a_broken_format_is_named_before_a_failed_proof():
+    wrong_mass = GOOD | {"input": {"alpha": [2], "A": [[-1]]}}
+    assert verify(wrong_mass).refusal == "false"
+    assert verify(wrong_mass | {"proof": GOOD["proof"] | {"stages": [0]}}).refusal == "malformed"
 
 
 def test_the_work_is_bounded(monkeypatch):

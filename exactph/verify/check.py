@@ -10,27 +10,28 @@ from exactph.errors import InputError, LimitExceeded
 from exactph.verify.claims import Claims, check_variance
 from exactph.verify.field import Field
 from exactph.verify.leaves import NumberField
-from exactph.verify.rational import fields, items, need
-from exactph.verify.reading import Meter, expect, plain, read
+from exactph.verify.rational import need
+from exactph.verify.reading import Meter, expect, read
+from exactph.verify.shape import conform
 from exactph.verify.stages import Blocks, check_chain, check_denominator
 from exactph.verify.statement import statement
 from exactph.verify.transform import Transform
 
-# For each kind of proof: the claims that it can show, its other keys, and its optional keys.
-_PROOFS: dict[str, tuple[list[Any], str, str]] = {
-    "given": (["representation", ("phase-type", None)], "", ""),
-    "chain": (["representation"], "denominator stages", "prefix poles"),
-    "blocks": (["representation"], "poles stages", "prefix"),
-    "positivity": ([("phase-type", None)], "poles beyond", ""),
-    "unstable": ([("not-a-distribution", "unstable")], "poles pole", ""),
-    "mass": ([("not-a-distribution", "mass")], "poles mass", ""),
-    "negative": ([("not-a-distribution", "negative-density")], "poles x", ""),
-    "dominant": ([("not-phase-type", "dominant-eigenvalue")], "poles pole", ""),
-    "zero": ([("not-phase-type", "density-zero")], "poles factor cofactor between", ""),
-    "degree": (["bound"], "", ""),
-    "variance": (["bound"], "", ""),
-    "angle": (["bound"], "poles pole", ""),
-    "increase": (["bound"], "poles x", ""),
+# The claims that each kind of proof can show: a kind of claim, or a status with its reason.
+_SHOWS: dict[str, list[Any]] = {
+    "given": ["representation", ("phase-type", None)],
+    "chain": ["representation"],
+    "blocks": ["representation"],
+    "positivity": [("phase-type", None)],
+    "unstable": [("not-a-distribution", "unstable")],
+    "mass": [("not-a-distribution", "mass")],
+    "negative": [("not-a-distribution", "negative-density")],
+    "dominant": [("not-phase-type", "dominant-eigenvalue")],
+    "zero": [("not-phase-type", "density-zero")],
+    "degree": ["bound"],
+    "variance": ["bound"],
+    "angle": ["bound"],
+    "increase": ["bound"],
 }
 
 
@@ -73,7 +74,7 @@ def verify(certificate: dict[str, Any] | str | bytes | Path) -> Outcome:
         if isinstance(certificate, Path):
             with certificate.open("rb") as file:
                 certificate = file.read(limits.FILE_BYTES + 1)
-        data = plain(read(certificate) if isinstance(certificate, str | bytes) else certificate)
+        data = conform(read(certificate) if isinstance(certificate, str | bytes) else certificate)
         _check(data)
     except (InputError, SyntaxError, OSError) as error:
         return Outcome(False, _refused(error), "malformed")
@@ -92,8 +93,10 @@ def _refused(cause: object) -> str:
 
 def _check(data: Any) -> None:
     """Return if the certificate proves its claim, and else raise the reason."""
-    _check_outline(data)
     claim, proof = data["claim"], data["proof"]
+    claimed = (claim["status"], claim["reason"]) if "status" in claim else claim["kind"]
+    expect(any(claimed in shown for shown in _SHOWS.values()), "the verdict is of no known kind")
+    need(claimed in _SHOWS[proof["kind"]], "the proof does not fit the claim")
     if _is_for_the_rational_checker(data):
         Meter().check(data)
         return
@@ -109,33 +112,12 @@ def _check(data: Any) -> None:
     _check_transform(Transform(field), proof, order or 0, bits)
 
 
-def _check_outline(data: Any) -> None:
-    """Check the keys of the claim and of the proof, and that the one is what the other shows."""
-    version = data.get("format", 1) if type(data) is dict else 1
-    expect(version == 1 and version is not True, "this version of exactph reads format 1 only")
-    _, _, claim, proof = fields(data, "format input claim proof", "field")
-    for part in (claim, proof):
-        expect(type(part) is dict and type(part.get("kind")) is str, "claim and proof need a kind")
-    if claim["kind"] == "verdict":
-        claimed = tuple(fields(claim, "kind status reason")[1:])
-    else:
-        claimed, _ = fields(claim, "kind order")
-    expect(any(claimed in row[0] for row in _PROOFS.values()), "the claim is of no known kind")
-    expect(proof["kind"] in _PROOFS, "the proof is of no known kind")
-    shows, keys, optional = _PROOFS[proof["kind"]]
-    fields(proof, f"kind {keys}", optional)
-    need(claimed in shows, "the proof does not fit the claim")
-    if "prefix" in proof:
-        fields(proof["prefix"], "length", "rate pole")
-
-
 def _is_for_the_rational_checker(data: Any) -> bool:
     """Whether it applies, and no quicker check does: for a long run or a large input one does."""
     claim, proof = data["claim"], data["proof"]
     if "field" in data or claim["kind"] != "representation" or "poles" in proof:
         return False
-    alpha, _ = fields(data["input"], "alpha A", "atom_at_zero")
-    small = proof["kind"] == "given" or len(items(alpha)) <= limits.DEGREE
+    small = proof["kind"] == "given" or len(data["input"]["alpha"]) <= limits.DEGREE
     return small and type(claim["order"]) is int
 
 
@@ -154,5 +136,5 @@ def _check_transform(transform: Transform, proof: Any, order: int, bits: int) ->
     elif "stages" in proof:
         field.refine(Blocks(transform, proof, order).check, bits)
     else:
-        poles, *rest = (proof[key] for key in _PROOFS[kind][1].split())
-        field.refine(lambda at: getattr(Claims(transform, at, poles, order), kind)(*rest), bits)
+        poles, rest = proof["poles"], {key: proof[key] for key in proof.keys() - {"kind", "poles"}}
+        field.refine(lambda at: getattr(Claims(transform, at, poles, order), kind)(**rest), bits)

@@ -8,7 +8,7 @@ from exactph import limits
 from exactph.verify.field import Exact, Field, coefficients
 from exactph.verify.intervals import Imprecise, Interval, Intervals, divide, prove_positive
 from exactph.verify.positivity import Term, evaluate, prove_on_range
-from exactph.verify.rational import count, fields, items, need
+from exactph.verify.rational import count, need
 from exactph.verify.reading import within
 from exactph.verify.transform import Pole, Transform
 
@@ -28,50 +28,47 @@ class Claims:
         self.poles = transform.poles(at, listed)
         self.density = [pole.term() for pole in self.poles]
 
-    def unstable(self, index: Any) -> None:
+    def unstable(self, pole: int) -> None:
         """A pole has a real part of at least 0."""
-        pole = self._pole(index)
-        if pole.is_real:
-            # A real enclosure that holds 0 holds no other root.
-            at_zero = 0 in pole.place and not coefficients(self.transform.D)[0]
-            if not at_zero:
-                prove_positive(pole.place, "the pole is unstable")
-        else:
-            self._not_left_of(pole, None, "the pole is unstable")
+        named = self._pole(pole)
+        if not named.is_real:
+            self._not_left_of(named, None, "the pole is unstable")
+        elif coefficients(self.transform.D)[0] or 0 not in named.place:  # else it is the pole 0
+            prove_positive(named.place, "the pole is unstable")
 
-    def mass(self, listed: Any) -> None:
+    def mass(self, mass: Any) -> None:
         """The input is stable, and its mass is as listed and not right."""
         self._stable()
-        mass = self.transform.mass()
-        need(self.field.number(listed) == mass, "the listed mass is not that of the input")
-        need(not self.field.mass_is_right(mass), "the mass is right")
+        computed = self.transform.mass()
+        need(self.field.number(mass) == computed, "the listed mass is not that of the input")
+        need(not self.field.mass_is_right(computed), "the mass is right")
 
     def negative(self, x: Any) -> None:
         """The input is stable, and its density is negative at `x`."""
         self._stable()
         prove_positive(-evaluate(self.at, self.density, self._point(x, 0)), "f(x) < 0")
 
-    def dominant(self, index: Any) -> None:
+    def dominant(self, pole: int) -> None:
         """The input is stable, and no real pole lies right of a complex one."""
         self._stable()
-        pole = self._pole(index)
-        need(not pole.is_real, "the pole that is to spoil dominance is real")
+        pair = self._pole(pole)
+        need(not pair.is_real, "the pole that is to spoil dominance is real")
         for other in self.poles:
             if other.is_real:
-                self._not_left_of(pole, other.place, "no real pole lies right of the complex one")
+                self._not_left_of(pair, other.place, "no real pole lies right of the complex one")
 
     def zero(self, factor: Any, cofactor: Any, between: Any) -> None:
         """The density has a factor that changes its sign."""
         self._decay()
         at, field = self.at, self.field
         terms, g = [], []
-        for c, power, r in (items(term, 3) for term in items(factor)):
-            c, power, r = field.number(c), count(power, 0, limits.DEGREE), field.number(r)
+        for c, power, r in factor:
+            c, power, r = field.number(c), within(power, limits.DEGREE, "powers"), field.number(r)
             need(field.is_real(c) and field.is_real(r), "the factor is not real")
             terms.append((c, power, r))
             monomial = [at.zero] * power + [field.enclose(at, c).real]
             g.append(Term(field.enclose(at, r).real, monomial))
-        a, b = items(between, 2)
+        a, b = between
         need(field.rational(a) < field.rational(b), "the interval of the zero is empty")
         product = evaluate(at, g, self._point(a, 1)) * evaluate(at, g, self._point(b, 1))
         prove_positive(-product, "the factor changes its sign")
@@ -97,13 +94,13 @@ class Claims:
         cells, zero = 2 ** (at.bits * 3 // 4), (self.transform.flatness, start)
         prove_on_range(at, self.density, cells, (X / cells).b, "the density is positive", zero)
 
-    def angle(self, index: Any) -> None:
+    def angle(self, pole: int) -> None:
         """A pole lies outside the sector that a chain of order - 1 phases can reach."""
-        decay, pole = self._decay(), self._pole(index).place
+        decay, place = self._decay(), self._pole(pole).place
         need(self.order >= 3, "the angle of a pole proves no bound below 3")
-        need(self.at.is_complex(pole), "the pole that is to need a cycle is real")
+        need(self.at.is_complex(place), "the pole that is to need a cycle is real")
         point = self.at.turn(self.at.pi / (self.order - 1))
-        margin = pole.imag * point.imag - (-pole.real - decay) * point.real
+        margin = place.imag * point.imag - (-place.real - decay) * point.real
         prove_positive(margin, "the pole's angle needs that many phases")
 
     def increase(self, x: Any) -> None:
@@ -117,7 +114,7 @@ class Claims:
         margin = x * evaluate(at, slopes, x) - (self.order - 2) * value
         prove_positive(margin, "the density's increase needs that many phases")
 
-    def _pole(self, index: Any) -> Pole:
+    def _pole(self, index: int) -> Pole:
         return self.poles[count(index, 0, len(self.poles) - 1)]
 
     def _point(self, text: Any, least_sign: int) -> Interval:
@@ -155,8 +152,8 @@ def _product_transform(
 ) -> tuple[Poly, Poly]:
     """The transform of h(x) * sum(c x^i exp(r x)), where `cofactor` is the transform of h."""
     above, below = (
-        field.polynomial([field.number(c) for c in items(listed)])
-        for listed in fields(cofactor, "numerator denominator")
+        field.polynomial([*map(field.number, cofactor[key])])
+        for key in ("numerator", "denominator")
     )
     need(above.degree() < below.degree(), "the cofactor is not strictly proper")
     within(below.degree(), limits.DEGREE, "the degree")

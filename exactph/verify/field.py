@@ -66,8 +66,8 @@ class Field(Meter):
         """The monic greatest common divisor. Outside QQ its remainders grow with each step."""
         size = max(map(words, coefficients(p) + coefficients(q)))
         steps = max(min(p.degree(), q.degree()), 0) + 1
-        growth = 1 if self.domain.is_QQ else steps
-        self.charge(steps * (max(p.degree(), q.degree(), 0) + 1) * (growth * size) ** 1.6)
+        each = size**1.6 if self.domain.is_QQ else (steps * size) ** 2
+        self.charge(steps * (max(p.degree(), q.degree(), 0) + 1) * each)
         return p.gcd(q)
 
     def refine(self, check: Callable[[Intervals], Result], most: int = 0) -> Result:

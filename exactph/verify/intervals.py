@@ -85,9 +85,9 @@ class Intervals:
         return size * self.turn(z.imag) if self.is_complex(z) else size
 
     def _check_argument(self, x: Interval) -> None:
-        self.spend(3 + self.bits**0.5 / 4)
         if not (abs(x) * self._slack).b < 1:
             raise Imprecise("an exponent is within reach")
+        self.spend(3 + self.bits**0.5 / 4 + int(abs(x).b).bit_length())
 
     def log1p(self, u: Interval) -> Interval:
         """Enclose some logarithm of 1 + u, to half the precision even if u is tiny."""

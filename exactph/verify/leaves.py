@@ -21,7 +21,7 @@ from exactph.exact.syntax import (
 )
 from exactph.verify.field import Exact, Field, X, coefficients
 from exactph.verify.intervals import Intervals, divide, prove_positive
-from exactph.verify.rational import fields, items, need
+from exactph.verify.rational import need
 from exactph.verify.reading import expect, within, words
 
 _LEAF_DEGREE = "the degree of a leaf"
@@ -32,18 +32,17 @@ class NumberField(Field):
 
     def __init__(self, description: Any) -> None:
         super().__init__()
-        minimal, root, values = fields(description, "polynomial root values")
-        polynomial = self.polynomial([self.rational(c) for c in items(minimal)])
+        polynomial = self.polynomial([*map(self.rational, description["polynomial"])])
         expect(polynomial.degree() > 0, "the field's polynomial is constant")
         within(polynomial.degree(), limits.FIELD_DEGREE, "the degree of the field")
-        self.adjoin(polynomial, *map(self.rational, fields(root, "re im")))
+        self.adjoin(polynomial, *(self.rational(description["root"][key]) for key in ("re", "im")))
         self._leaves: dict[Any, Exact] = {}
         self._numbers: dict[str, Exact] = {}
-        for text, powers in (items(entry, 2) for entry in items(values)):
-            expect(len(items(powers)) <= polynomial.degree(), "a leaf has too many coefficients")
+        for text, powers in description["values"]:
+            expect(len(powers) <= polynomial.degree(), "a leaf has too many coefficients")
             value = self.domain([self.rational(c) for c in reversed(powers)])
             leaf = self._parse(text)
-            need(self._is_value(leaf, value), f"the value of {text!r:.60} is wrong")
+            need(self._is_value(leaf, value), f"the value of {text!a:.60} is wrong")
             self._leaves[self._radical(leaf)[0]] = value
 
     def number(self, text: Any) -> Exact:
@@ -54,8 +53,7 @@ class NumberField(Field):
             self._numbers[text] = self._evaluate(self._parse(text))
         return self._numbers[text]
 
-    def _parse(self, text: Any) -> Node:
-        expect(type(text) is str, "a leaf is not a string")
+    def _parse(self, text: str) -> Node:
         self.charge(20_000 * len(text))
         return parse_expression(text)
 
@@ -114,10 +112,13 @@ class NumberField(Field):
                 return Poly(X, X, domain=QQ)
             case Negative(operand):
                 return -self._polynomial(operand, variable)
-            case Power(Name(name), exponent) if name == variable:
-                k = self._constant(exponent)
-                expect(k.denominator == 1 and k >= 0, "a polynomial has a power that is not whole")
-                return Poly(X, X, domain=QQ) ** within(int(k), limits.FIELD_DEGREE, _LEAF_DEGREE)
+            case Power(base, exponent):
+                k, inner = self._constant(exponent), self._polynomial(base, variable)
+                expect(k.denominator == 1 and k >= 0, "a power here must be 0, 1, 2, ...")
+                k = within(int(k), limits.EXPONENT, "exponents")
+                within(k * max(inner.degree(), 0), limits.FIELD_DEGREE, _LEAF_DEGREE)
+                self.charge((k * sum(map(words, coefficients(inner)))) ** 2)
+                return inner**k
             case Sum(terms):
                 parts = [self._polynomial(term, variable) for term in terms]
                 self.integers([c for part in parts for c in coefficients(part)])  # meters the sum

@@ -74,6 +74,8 @@ def _covers(
         local.append(Term(q * width, shifted))
     flatness, start = zero or (0, sum(p[0].real for _, p in local))
     prove_positive(start := start * width**flatness, statement)
+    if not 2 * start.a > start.b:  # narrower cells would not mend that
+        raise Imprecise(statement)
     below = [at.zero] * (flatness + _ORDER + max(len(p) for _, p in local) + 1)
     tolerance, used = (start / (256 * len(terms))).a, flatness + 1
     for term in local:

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -11,7 +10,7 @@ from sympy import ZZ
 
 from exactph import limits
 from exactph.errors import InputError, LimitExceeded
-from exactph.verify.rational import Checker, count, fields, items, need
+from exactph.verify.rational import Checker, need
 
 LONG_COUNT = re.compile(r"([0-9]+)(?:e([0-9]+)(?: \+ ([0-9]+))?)?")
 
@@ -59,31 +58,6 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def plain(certificate: Any) -> Any:
-    """Return a copy of a Python value as `read` would give it, under the same limits."""
-    values = characters = 0
-
-    def copy(value: Any, depth: int) -> Any:
-        nonlocal values, characters
-        if type(value) is int and abs(value) >= 10**18:
-            within(value.bit_length() // 4, limits.DIGITS, "digits")
-            value = str(Decimal(value))
-        values, characters = values + 1, characters + (len(value) if type(value) is str else 0)
-        within(values, limits.TOKENS, "values")
-        within(characters, limits.FILE_BYTES, "bytes")
-        need(depth < 10, "it is nested too deeply", LimitExceeded)
-        if isinstance(value, dict):
-            expect(all(type(key) is str for key in value), "a key is not a string")
-            return {key: copy(item, depth + 1) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [copy(item, depth + 1) for item in value]
-        if value is not None and type(value) not in (str, int, bool):
-            raise InputError(f"it holds a {type(value).__name__}; write exact numbers as strings")
-        return value
-
-    return copy(certificate, 0)
-
-
 def words(value: Any) -> int:
     """The size of an integer, a fraction or an element of a number field, in 30-bit words."""
     if type(value) is int:
@@ -126,23 +100,23 @@ class Meter(Checker):
 
     def read(self, given: Any) -> None:
         """Read the input, unless it is too large."""
-        alpha, _ = fields(given, "alpha A", "atom_at_zero")
-        within(len(items(alpha)), limits.SPARSE_ORDER, "the order of the input")
+        n, A = within(len(given["alpha"]), limits.SPARSE_ORDER, "the input's order"), given["A"]
+        sizes = {A["order"]} if type(A) is dict else {len(A), *map(len, A)}
+        expect(n and sizes == {n}, "input.alpha is empty, or input.A is not square of its order")
         super().read(given)
 
     def phases(self, stage: Any) -> list[Any]:
         """List the phases of a stage, unless the chain grows too long to be held."""
-        expect(type(stage) is dict, "a stage is not an object")
-        length = len(items(stage["rates"])) if "rates" in stage else stage.get("length")
-        self.length += count(length, 1, 10**18)
+        length = len(stage["rates"]) if "rates" in stage else stage["length"]
+        expect(length, "a stage has no phases")
+        self.length += length
         within(self.length, limits.VERIFY_PHASES, "phases in exact arithmetic")
         return super().phases(stage)
 
     def long_count(self, value: Any) -> int:
         """Read an order or a length: an integer, digits, "<m>e<k>" or "<m>e<k> + <r>"."""
-        match = LONG_COUNT.fullmatch(value) if type(value) is str else None
-        if not match:
-            return count(value, 1, 10**18)
+        match = LONG_COUNT.fullmatch(str(value))
+        assert match  # by the certificate's shape
         mantissa, exponent, rest = (int(Meter.number(self, part)) for part in match.groups("0"))
         self.charge(1000 * within(exponent, limits.PAPER_ORDER_DIGITS, "the digits of a count"))
         result = int(ZZ(10) ** exponent * mantissa) + rest  # SymPy's integers are far quicker here

@@ -1,9 +1,7 @@
 """Representations beyond the rational checker: exact chains in a field, and blocks in intervals."""
 
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from operator import mul
 from typing import Any
 
 from sympy import Poly
@@ -19,8 +17,8 @@ from exactph.verify.intervals import (
     prove_positive,
 )
 from exactph.verify.positivity import Term, prove_on_range
-from exactph.verify.rational import count, fields, items, need
-from exactph.verify.reading import expect, within, words
+from exactph.verify.rational import count, need
+from exactph.verify.reading import within, words
 from exactph.verify.transform import Pole, Transform
 
 _WEIGHTS = "every weight is positive"
@@ -29,7 +27,7 @@ _WEIGHTS = "every weight is positive"
 def check_denominator(transform: Transform, listed: Any) -> None:
     """Hold a chain's denominator to what the rational checker asks of it."""
     field = transform.field
-    D = [field.number(c) for c in items(listed)]
+    D = [field.number(c) for c in listed]
     need(D[1:] and D[0] and D[-1] == field.domain.one, "the denominator is not monic, or 0 at 0")
     common = field.gcd(field.polynomial(D), transform.D)
     need(common == transform.D, "the denominator does not fit the input's transform")
@@ -39,7 +37,7 @@ def check_chain(transform: Transform, proof: Any, order: int) -> None:
     """Peel the stages off N/D in exact arithmetic."""
     field, N = transform.field, transform.N
     prefix = field.phases(proof["prefix"]) if "prefix" in proof else []
-    phases = [phase for stage in items(proof["stages"]) for phase in field.phases(stage)]
+    phases = [phase for stage in proof["stages"] for phase in field.phases(stage)]
     need(len(phases + prefix) == order, "the lengths do not add up to the order")
     need(len(prefix) <= transform.flatness, "the prefix is longer than the density is flat")
     for peeled, rest in enumerate(_peeled(field, phases + prefix, N, transform.D)):
@@ -79,32 +77,31 @@ class Blocks:
 
     def __init__(self, transform: Transform, proof: Any, order: int) -> None:
         self.transform, self.field = transform, transform.field
-        self.listed, prefix = items(proof["poles"]), [proof["prefix"]] if "prefix" in proof else []
-        self.stages = [self._read(stage) for stage in items(proof["stages"]) + prefix]
-        exact = all(stage.pole is None for stage in self.stages)
-        expect(exact or proof["kind"] == "blocks", "a stage of a chain names a pole")
+        self.listed, prefix = proof["poles"], [proof["prefix"]] if "prefix" in proof else []
+        self.stages = [self._read(stage) for stage in proof["stages"] + prefix]
         if prefix and (k := self.stages[-1].pole) is not None:
-            imaginary = fields(self.listed[k], "re im multiplicity")[1]
-            need(not self.field.rational(imaginary), "the pole of the prefix is not real")
+            need(
+                not self.field.rational(self.listed[k]["im"]), "the pole of the prefix is not real"
+            )
         need(sum(s.length for s in self.stages) == order, "the lengths do not add up to the order")
         flat = not prefix or self.stages[-1].length <= transform.flatness
         need(flat, "the prefix is longer than the density is flat")
 
     def _read(self, stage: Any) -> _Stage:
         field = self.field
-        if type(stage) is dict and "pole" in stage:
-            k, length = fields(stage, "pole length")
-            return _Stage(field.long_count(length), count(k, 0, len(self.listed) - 1))
-        if type(stage) is dict and "rates" in stage:
+        if "rates" in stage:
             phases = field.phases(stage)
             return _Stage(len(phases), phases=phases)
-        length, text = fields(stage, "length rate", "feedback")
-        rate, feedback = field.long_number(text), field.number(stage.get("feedback", 0))
+        length = field.long_count(stage["length"])
+        if "pole" in stage:
+            return _Stage(length, count(stage["pole"], 0, len(self.listed) - 1))
+        rate, feedback = field.long_number(stage["rate"]), field.number(stage.get("feedback", 0))
         need(field.sign(rate) > 0, "a rate is not positive")
         if feedback:
             need(field.sign(feedback) > 0 > field.sign(feedback - 1), "a feedback is not in [0, 1)")
-            within(count(length, 2, 10**18), limits.BLOCK_LENGTH, "the length of a block")
-        return _Stage(field.long_count(length), rate=rate, feedback=feedback or None)
+            need(length > 1, "a single phase has feedback")
+            within(length, limits.BLOCK_LENGTH, "the length of a block")
+        return _Stage(length, rate=rate, feedback=feedback or None)
 
     def check(self, at: Intervals) -> None:
         """Peel the stages off the principal parts, from the back."""
@@ -149,12 +146,12 @@ class Blocks:
 
     def _characteristic(self, stage: _Stage) -> Poly:
         """A polynomial that shares with D only factors of the exact run's own polynomial."""
-        field, rate, b = self.field, stage.rate, stage.length
-        phases: list[Any] = [(rate, [])] * (b if stage.feedback else min(b, self.transform.degree))
-        if stage.feedback:
-            phases[-1] = (rate, [(b - 1, field.fold(mul, [rate] * b, stage.feedback))])
-        one = field.polynomial([field.domain.one])
-        return deque(_peeled(field, phases, one, self.transform.D), maxlen=1)[0]
+        field, D, one = self.field, self.transform.D, self.field.domain.one
+        b = stage.length if stage.feedback else min(stage.length, D.degree())
+        step, power = field.polynomial([stage.rate, one]), field.polynomial([one])
+        for bit in f"{b:b}":  # (s + rate)^b modulo D
+            power = (field.times(power, power) * step ** int(bit)).rem(D)
+        return power - field.polynomial([stage.feedback * stage.rate**b] if stage.feedback else [])
 
     def _cancelled(self, at: Intervals, poles: list[Pole], Q: Poly) -> list[int]:
         """For each pole, a number of times that it is proved to be a root of Q."""

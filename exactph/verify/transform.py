@@ -1,6 +1,7 @@
 """The input's Laplace transform, exactly; its poles and principal parts, in intervals."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from math import factorial
 from operator import mul
@@ -18,7 +19,7 @@ from exactph.verify.intervals import (
     prove_positive,
 )
 from exactph.verify.positivity import Term
-from exactph.verify.rational import count, fields, items, need
+from exactph.verify.rational import need
 from exactph.verify.reading import expect, within, words
 from exactph.verify.resolvent import resolvent
 
@@ -60,17 +61,20 @@ class Transform:
         need(D[0], "the input has a pole at 0")
         return _quotient(N, D, terms)
 
+    @cached_property
+    def _square_free_parts(self) -> list[tuple[Poly, int]]:
+        repeated = self.field.gcd(self.D, self.D.diff())  # which also meters `sqf_list`
+        return [(self.D, 1)] if repeated.degree() == 0 else self.D.sqf_list()[1]
+
     def poles(self, at: Intervals, listed: Any) -> list[Pole]:
         """Prove that `listed` approximates all the poles, and enclose them in the same order."""
-        need(len(items(listed)) <= self.degree, "more poles are listed than there are")
-        hints, multiplicities = [], []
-        for real, imaginary, m in (fields(entry, "re im multiplicity") for entry in listed):
-            x, y = self.field.rational(real), self.field.rational(imaginary)
+        need(len(listed) <= self.degree, "more poles are listed than there are")
+        hints, multiplicities = [], [entry["multiplicity"] for entry in listed]
+        for entry in listed:
+            x, y = self.field.rational(entry["re"]), self.field.rational(entry["im"])
             expect(y >= 0, "a pair of poles is listed by its lower member")
             hints.append(at.iv.mpc(at.fraction(x), at.fraction(y)) if y else at.fraction(x))
-            multiplicities.append(count(m, 1, self.degree))
-        self.field.gcd(self.D, self.D.diff())  # meters the square-free parts
-        parts = {m: self.field.enclose_real(at, p) for p, m in self.D.sqf_list()[1]}
+        parts = {m: self.field.enclose_real(at, p) for p, m in self._square_free_parts}
         everyone = [*zip(hints, multiplicities, strict=True)]
         everyone += [(at.mirror(z), m) for z, m in everyone if at.is_complex(z)]
         expected = [m for m, part in parts.items() for _ in part[1:]]
