@@ -97,7 +97,7 @@ def _audit(parser: ArgumentParser) -> None:
 def _plot(parser: ArgumentParser) -> None:
     _distribution(parser)
     parser.add_argument("--kind", choices=_KINDS, default="overview", help="(default: overview)")
-    _construction(parser, "auto")
+    _construction(parser, "monocyclic")
     parser.add_argument(
         "--format",
         type=str.lower,

@@ -18,10 +18,11 @@ from exactph.errors import LimitExceeded
 from exactph.exact.brief import brief
 from exactph.exact.field import to_sympy
 from exactph.exact.poles import Pole
+from exactph.typeset import Typeset
 
 
 @dataclass(frozen=True)
-class FeedbackErlang:
+class FeedbackErlang(Typeset):
     """A chain of `length` phases whose last returns to the first with probability `feedback`."""
 
     length: int

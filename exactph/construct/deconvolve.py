@@ -24,10 +24,11 @@ from exactph.exact.brief import brief
 from exactph.exact.field import to_sympy
 from exactph.exact.polynomials import gcd
 from exactph.progress import announce
+from exactph.typeset import Typeset
 
 
 @dataclass(frozen=True)
-class ErlangFactor:
+class ErlangFactor(Typeset):
     """`whole` is the distribution of Erlang(`length`, `mu`) plus an independent `rest`.
 
     If the density is positive at 0, `length` is 0 and `mu` is None.

@@ -9,6 +9,7 @@ from exactph.distribution import realization
 from exactph.distribution.closed import Jordan
 from exactph.distribution.me import ME
 from exactph.errors import InputError
+from exactph.typeset import Typeset
 
 
 def jordan_form(distribution: ME) -> ME:
@@ -29,7 +30,7 @@ def jordan_form(distribution: ME) -> ME:
 
 
 @dataclass(frozen=True)
-class Staircase:
+class Staircase(Typeset):
     """A real minimal representation, and the two orders of the original that bound its order.
 
     `controllable` is the dimension spanned by the columns Aᵏ·A·1, `observable` by the rows α·Aᵏ.

@@ -16,9 +16,10 @@ from exactph.distribution.me import ME, PH
 from exactph.distribution.stages import Run
 from exactph.errors import InputError
 from exactph.exact.field import to_sympy
+from exactph.typeset import Typeset
 
 
-class Steps:
+class Steps(Typeset):
     """The record of `to_ph`, as `ph.steps`.
 
     `method` is the one that was used, and `given` if the input was returned as it is. Only `paper`
@@ -80,8 +81,3 @@ class Steps:
 
     def __repr__(self) -> str:
         return f"<Steps of method {self.method!r}>"
-
-    def _repr_latex_(self) -> str:
-        from exactph.report.display import latex
-
-        return latex(self)

@@ -25,7 +25,7 @@ from exactph.distribution.stages import Block, Phase, Run, Stage
 from exactph.distribution.transform import Transform
 from exactph.distribution.weights import ball_weights
 from exactph.errors import LimitExceeded
-from exactph.exact.balls import doubling, midpoint, precision
+from exactph.exact.balls import doubling, midpoint, precision, refine
 from exactph.progress import announce
 
 _QUICK_TAIL = 200
@@ -79,8 +79,7 @@ class Search:
         """Return the stages' phases and weights, rounded. A weight that may be zero is zero."""
         start = self.transform.spectrum.bits + 32
         for bits in doubling(start, 8 * start):
-            with precision(bits):
-                weights = ball_weights(self.transform, stages)
+            weights = refine(lambda: ball_weights(self.transform, stages), bits)
             if all(w.rel_accuracy_bits() > 40 or w.is_zero() for w in weights):
                 break
         phases = [phase for stage in stages for phase in self._phases(stage)]

@@ -20,10 +20,11 @@ from exactph.exact.balls import Unresolved
 from exactph.exact.brief import brief
 from exactph.exact.field import to_sympy
 from exactph.progress import announce
+from exactph.typeset import Typeset
 
 
 @dataclass(frozen=True, repr=False)
-class Tail:
+class Tail(Typeset):
     """`length` phases of one `rate`, which turn `blocks` into the Markov chain `result`.
 
     The tail stands after the first `position` phases of the blocks. Where none is needed, `length`

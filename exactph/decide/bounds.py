@@ -16,10 +16,11 @@ from exactph.exact.balls import Unresolved, refine
 from exactph.exact.brief import brief
 from exactph.exact.field import Number, real_ball, to_sympy
 from exactph.progress import announce
+from exactph.typeset import Typeset
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
+class Bound(Typeset):
     """No PH representation has fewer than `value` phases.
 
     | reason | witness |

@@ -35,7 +35,7 @@ def steepest_increase(transform: Transform, to_beat: int) -> tuple[int, fmpq] | 
         def steepness(x: fmpq) -> fmpq:
             value = function(x)
             ratio = x * slope(x) / value
-            return midpoint(ratio.lower()) if value > 0 and ratio > 0 else fmpq(0)
+            return midpoint(ratio.lower()) if value > 0 and ratio > _LEVEL else fmpq(0)
 
         points = sorted({*cover.values, *_grid(transform, beyond)} - {fmpq(0)})
         values = [steepness(x) for x in points]

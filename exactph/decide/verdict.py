@@ -7,6 +7,7 @@ from typing import Any
 
 from exactph.distribution.certificates import Certificate, certificate, poles_of
 from exactph.distribution.me import ME
+from exactph.typeset import Typeset
 
 PHASE_TYPE = "phase-type"
 NOT_A_DISTRIBUTION = "not-a-distribution"
@@ -15,7 +16,7 @@ UNDECIDED = "undecided"
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class Verdict(Typeset):
     """A `status`, the first `reason` that applies, and a `witness` in SymPy.
 
     | reason | witness |
@@ -50,8 +51,3 @@ class Verdict:
     def __str__(self) -> str:
         named = self.reason and self.status != UNDECIDED
         return f"{self.status}{f' ({self.reason})' if named else ''}: {self.explanation}"
-
-    def _repr_latex_(self) -> str:
-        from exactph.report.display import latex
-
-        return latex(self)

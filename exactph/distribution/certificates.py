@@ -23,6 +23,7 @@ Certificate: TypeAlias = dict[str, Any]
 FORMAT = 1
 _LARGEST_DENSE = 30
 _LONGEST_EXACT_TAIL = 100_000
+_MOST_EXACT_STEPS = 3_000
 _ZEROS = 30  # a whole number with this many zeros in a row is written with an exponent
 
 
@@ -132,6 +133,8 @@ def chain_proof(chain: Chain) -> dict[str, Any]:
     if (cheap or chain.proof == "exact") and chain.in_field is not None:
         transform, exact = chain.in_field
         proof, stages = {"kind": "chain", "denominator": transform.denominator.coeffs()}, [*exact]
+        if chain.proof != "exact" and chain.order * transform.degree > _MOST_EXACT_STEPS:
+            proof["poles"] = poles_of(chain.transform)  # so that intervals can check it as well
     else:
         proof = {"kind": "blocks", "poles": poles_of(chain.transform)}
         if any(isinstance(stage, Loop) for stage in stages):

@@ -121,6 +121,15 @@ class Loop(_Exact):
 
     def characteristic(self, modulus: Poly) -> Poly:
         """Return a polynomial that has the same common factors with `modulus` as this stage's."""
+        if (key := tuple(modulus.coeffs())) not in self._remainders:
+            self._remainders[key] = self._remainder(modulus)
+        return self._remainders[key]
+
+    @cached_property
+    def _remainders(self) -> dict[tuple[Number, ...], Poly]:
+        return {}
+
+    def _remainder(self, modulus: Poly) -> Poly:
         leading = [fmpq_poly([1])]  # those of the first phases, over their forward rates
         for phase in self.phases():
             following = leading[-1] * polynomial([phase.rate, 1])

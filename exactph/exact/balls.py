@@ -75,7 +75,14 @@ def accurate(ball: arb, bits: int) -> arb:
 def midpoint(ball: arb) -> fmpq:
     """Return the centre of `ball` as a fraction."""
     mantissa, exponent = ball.mid().man_exp()
+    _check_size(int(exponent) // 3)
     return mantissa * fmpq(2) ** int(exponent)
+
+
+def _check_size(digits: int) -> None:
+    """A ball's exponent can be any size; the fraction for it would fill the memory."""
+    if abs(digits) > limits.WRITTEN_DIGITS:
+        raise LimitExceeded(f"a number would pass the limit of {limits.WRITTEN_DIGITS} digits.")
 
 
 def binary_exponent(ball: arb) -> int:
@@ -101,6 +108,7 @@ def decimal_parts(ball: arb, digits: int, upward: bool) -> tuple[int, int]:
 def decimal_bound(ball: arb, digits: int, upward: bool) -> fmpq:
     """Return a decimal of about `digits` digits strictly above or below `ball` > 0."""
     mantissa, exponent = decimal_parts(ball, digits, upward)
+    _check_size(exponent)
     power = fmpz(10) ** abs(exponent)
     return fmpq(mantissa * power) if exponent >= 0 else fmpq(mantissa, power)
 

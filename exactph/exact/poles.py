@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from math import prod
 
 import sympy
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
@@ -15,6 +16,8 @@ from exactph.exact.balls import Unresolved, binary_exponent, refine, strict_sign
 from exactph.exact.field import real_ball, to_sympy
 from exactph.exact.polynomials import Poly, enclose, gcd, monic, norm, square_free_parts
 from exactph.exact.roots import Root, factors_of, vanishes
+
+_CROWD = 3  # fewer simple poles lose no more bits than it takes to tell them apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +67,8 @@ class Pole:
 class Spectrum:
     """The distinct roots of `polynomial`, by falling real part; ties keep no particular order.
 
-    At `bits` bits their enclosures are far smaller than the distances between them.
+    At `bits` bits their enclosures are far smaller than the distances between them, and the
+    polynomial's derivatives at them, which residues divide by, keep their leading digits.
     """
 
     def __init__(self, polynomial: Poly) -> None:
@@ -105,7 +109,21 @@ def _sorted(poles: list[Pole]) -> tuple[int, list[Pole]]:
             raise Unresolved("the distance between two poles")
         needed = max(0, binary_exponent(max(ball.abs_upper() for ball in balls) / gap))
     ranked = sorted(poles, key=lambda p: (-p.ball().real.mid(), p.ball().imag.mid()))
-    return needed + 64, ranked
+    return max(needed + 64, _cancelled_bits(poles) + 48), ranked
+
+
+def _cancelled_bits(poles: list[Pole]) -> int:
+    """Estimate the bits lost in evaluating the polynomial's first nonzero derivative at a root."""
+    if len(poles) < _CROWD and all(pole.multiplicity == 1 for pole in poles):
+        return 0
+    roots = [(pole.ball(), pole.multiplicity) for pole in poles]
+    roots += [(pole.ball().conjugate(), pole.multiplicity) for pole in poles if not pole.is_real]
+    sized = [(ball, abs(ball), times) for ball, times in roots]
+    losses = (
+        prod(((size + other) / abs(p - q)) ** times for q, other, times in sized if q is not p)
+        for p, size, _ in sized[: len(poles)]
+    )
+    return max((binary_exponent(arb(loss)) for loss in losses), default=0)
 
 
 def compare_real_part(pole: Pole, real: Pole | None) -> int:
