@@ -134,7 +134,7 @@ def _waves(transform: Transform, pole: Pole) -> list[str]:
 def _amplitudes(expr: Any, ball: Any) -> list[Shown]:
     """Return the factors of the cosine and the sine, from a pair's coefficient."""
     cosine = sine = None
-    if expr is not None and exactly(expr):
+    if expr is not None:
         other = expr.xreplace({sympy.I: -sympy.I})
         cosine, sine = sympy.expand_mul(expr + other), sympy.expand_mul(sympy.I * (expr - other))
     return [either(cosine, 2 * ball.real), either(sine, -2 * ball.imag)]

@@ -14,6 +14,7 @@ from exactph.exact.recurrences import Rows
 from exactph.report.explain.document import Formula, Matrix, Nodes, Paragraph, listed, sample
 from exactph.report.explain.entries import principal_parts
 from exactph.report.explain.functions import either, pole_formula, pole_name, pole_value
+from exactph.report.explain.layout import WIDTH, on_terminal
 from exactph.report.explain.numbers import Shown, counted, equals, relation, show
 
 LARGEST = 12
@@ -138,7 +139,7 @@ def _jordan_matrix(name: str, blocks: list[tuple[str, int]]) -> Nodes:
         inside = j == i + 1 and diagonal[i] == diagonal[j]
         return Shown(diagonal[i] if i == j else "1" if inside else "0")
 
-    if len(diagonal) <= LARGEST:
+    if len(diagonal) <= LARGEST and sum(on_terminal(pole) + 2 for pole in diagonal) < WIDTH - 8:
         yield matrix(name, excerpt(len(diagonal), LARGEST, entry))
         return
     parts = [Shown(f"J_{{{size}}}({pole})") for pole, size in blocks]
