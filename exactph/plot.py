@@ -14,7 +14,7 @@ from typing import Any
 from exactph.construct.choices import read_choice
 from exactph.distribution.me import ME
 from exactph.report.plots.panels import Drawing, Panels
-from exactph.report.plots.style import canvas
+from exactph.report.plots.style import canvas, lay_out
 from exactph.report.plots.subject import Choices
 
 __all__ = ["chain", "density", "poles", "region", "terms", "weights"]
@@ -89,5 +89,6 @@ def chain(
 
 
 def _drawn(drawing: Drawing, ax: Any) -> Any:
-    drawing(ax := canvas(ax))
+    lay_out(ax := canvas(ax))
+    drawing(ax)
     return ax

@@ -1,7 +1,7 @@
 """The notebooks run from top to bottom, and are stored with clean outputs.
 
 Their cells assert what their text says. After a change, store the outputs anew with
-`jupyter execute --inplace notebooks/*.ipynb`.
+Jupyter's "Restart kernel and run all cells".
 """
 
 import ast

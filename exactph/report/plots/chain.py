@@ -113,7 +113,7 @@ def _step(rate: Any) -> float:
 def _widths(diagram: Diagram) -> list[float]:
     """Return the room for each node of a series and the arrow after it."""
     rates = [diagram.edges.get((k, k + 1)) for k in range(len(diagram.nodes) - 1)]
-    pitch = 0.1 + _WIDTH * max(len(number(node.weight)) for node in diagram.nodes)
+    pitch = 0.1 + 1.1 * _WIDTH * max(len(number(node.weight)) for node in diagram.nodes)
     pairs = zip(diagram.nodes, [*rates, diagram.nodes[-1].exit], strict=True)
     return [max(2 * _half(node) + _step(rate), pitch) for node, rate in pairs]
 
@@ -231,5 +231,6 @@ def _draw_ring(ax: Axes, diagram: Diagram) -> None:
         end = _edge(radius * turns[j], nodes[j], -along * exp(3j * bend))
         pen.arrow(start, end, style.INK if is_labelled else style.GREY, bend)
         if is_labelled:
-            at = start + (end - start) * (0.35 - 0.455j * bend)
+            part = 0.45 if (j - i) % count in (1, count - 1) else 0.35  # chords cross halfway
+            at = start + (end - start) * (part - 2j * part * (1 - part) * bend)
             pen.text(at, number(rate), bbox={"color": "white", "pad": 0.5})

@@ -30,12 +30,15 @@ def page(distribution: ME, kind: str, file_format: str, choices: Choices) -> byt
     panels = Panels(distribution, choices)
     drawings, notes = _overview(panels) if kind == "overview" else ([getattr(panels, kind)()], [])
     with require("matplotlib.style").context(["default", {"svg.hashsalt": "exactph"}]):
-        figure = _figure(drawings, _WIDE if kind == "chain" else _SINGLE)
+        figure, axes = _figure(len(drawings), _WIDE if kind == "chain" else _SINGLE)
         if distribution.name:
             figure.suptitle(style.legible(distribution.name), parse_math=False)
         if notes:
             text = "\n".join(textwrap.fill(note, 13 * int(figure.get_figwidth())) for note in notes)
             figure.supxlabel(text, fontsize=9, parse_math=False)
+        style.lay_out(axes[0])
+        for ax, draw in zip(axes, drawings, strict=True):
+            draw(ax)
         figure.savefig(file := BytesIO(), format=file_format, metadata=_METADATA[file_format])
     return file.getvalue()
 
@@ -62,13 +65,9 @@ def _overview(panels: Panels) -> tuple[list[Drawing], list[str]]:
     return drawings, [f"Not drawn ({kind}): {error}" for kind, error in missing.items()]
 
 
-def _figure(drawings: list[Drawing], single: tuple[float, float]) -> Any:
-    columns, rows = min(2, len(drawings)), (len(drawings) + 1) // 2
+def _figure(count: int, single: tuple[float, float]) -> tuple[Any, list[style.Axes]]:
+    columns, rows = min(2, count), (count + 1) // 2
     size = single if columns == 1 else (2 * _PANEL[0], rows * _PANEL[1])
     figure = require("matplotlib.figure").Figure(figsize=size, layout="constrained")
     figure.get_layout_engine().set(w_pad=0.1, h_pad=0.1)
-    axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(drawings))]
-    style.lay_out(axes[0])
-    for ax, draw in zip(axes, drawings, strict=True):
-        draw(ax)
-    return figure
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]

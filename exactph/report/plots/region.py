@@ -112,5 +112,5 @@ def draw_region(ax: Axes, subject: Staged, found: Region, works: bool | None) ->
             x, y = across(real_ball(tail.rate)), up(arb(tail.length))
             ax.plot([x], [y], "*", color=style.INK, mec="white", markersize=16, label="this tail")
         else:
-            own += ", far off this map"
+            own += ", off this map"
     style.finish(ax, "Which Erlang tails work for these blocks", own)
