@@ -85,6 +85,13 @@ def test_fractions_whose_doubles_would_have_a_positive_row_sum_are_rounded(name)
     assert loads(dumps(d, name)).form.is_markovian
 
 
+def test_fractions_whose_doubles_would_sum_to_more_than_1_are_rounded():
+    assert 0.33 + 0.56 + 0.11 > 1
+    scope = {}
+    exec(dumps(PH(["0.33", "0.56", "0.11"], -numpy.eye(3)), "numpy"), scope)
+    assert sum(scope["alpha"]) == 1
+
+
 @pytest.mark.parametrize("name", READABLE)
 def test_a_number_too_long_to_read_again_is_rounded(name):
     tiny = Rational(1, 7**120_000)

@@ -58,7 +58,9 @@ def density_terms(
         check_degree(terms.degree)
         triples = terms.triples()
         counts = {rate: power + 1 for _, power, rate in sorted(triples, key=lambda term: term[1])}
-        parse.check_size(sum(parse.size(rate) * n for rate, n in counts.items()))  # of the transform
+        parse.check_size(
+            sum(parse.size(rate) * n for rate, n in counts.items())
+        )  # of the transform
         if any(_has_pi(c) or _has_pi(p) for c, _, p in triples):
             reader.refuse("pi is transcendental, and may stand only in a phase like cos(x + pi/4)")
         return triples

@@ -33,9 +33,9 @@ def to_floats(
 ) -> tuple[list[Any], list[dict[int, Any]]]:
     """Return alpha and the nonzero entries of each row of A, as floats or complex numbers.
 
-    Each is the nearest double, unless a Markovian form needs a few units in the last place to keep
-    its weights' sum at 1 and its row sums at or below 0. With `spell`, the row sums are also
-    right in the decimals that it writes.
+    Each is the nearest double, but for what keeps a Markovian form so: a weight may move by a few
+    times 2^-53, and a diagonal entry by a few units in its last place. With `spell`, the row sums
+    are also right in the decimals that it writes.
     """
     weights, entries = form.enclosures(_BITS)
     alpha = [_nearest(weight, may_vanish=True) for weight in weights]

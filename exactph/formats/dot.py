@@ -66,7 +66,7 @@ def _nodes(diagram: _Diagram) -> Iterator[str]:
     done = 0
     for k, (phases, rate) in enumerate(diagram.boxes):
         if phases == 1:
-            yield f"  n{k} [label={_string(_label(fmpq(done + 1)))}];"
+            yield f'  n{k} [label="{done + 1 if done < 10**7 else ""}"];'
         else:
             label = _string(f"{_label(fmpq(phases))} phases", f"each of rate {_label(rate)}")
             yield f"  n{k} [shape=box, style=rounded, label={label}];"

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -120,6 +122,9 @@ def _fits_doubles(form: Explicit) -> bool:
             return False
     if not form.is_markovian:
         return True
+    weights = [int(weight.p) / int(weight.q) for weight in form.alpha]
+    if max(math.fsum(weights), *accumulate(weights)) > 1:
+        return False
     for i, row in enumerate(form.rows):
         rate = -sum(row.values(), fmpq(0))
         nearest = {j: int(value.p) / int(value.q) for j, value in row.items()}

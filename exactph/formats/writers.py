@@ -1,13 +1,14 @@
 """One function for each format that holds alpha and A. Each only arranges the text of a `Sheet`."""
 
 import json
+import re
 from collections.abc import Iterable, Sequence
 
 from exactph import limits
 from exactph.formats.sheet import Sheet
 
 _WIDTH = 96
-_LARGEST_PRINTED = 20
+_PAGE = 84  # digits across a page, with a little of its margin
 
 
 def _wrapped(items: Iterable[object], indent: str, continuation: str = "") -> str:
@@ -124,23 +125,35 @@ def mathematica_lines(sheet: Sheet) -> list[str]:
 
 def latex_lines(sheet: Sheet) -> list[str]:
     """A fragment for the body of a document; it needs no package."""
-    lines = _commented(sheet, "% {}")
-    if sheet.order > _LARGEST_PRINTED:
-        last = sheet.order
-        weights = [(i, w) for i, w in enumerate(sheet.alpha, 1) if w != "0" or i == last]
-        lines += [r"\begin{flushleft}", "Entries that are not listed are zero.", ""]
-        lines += _paragraphs([rf"$\alpha_{{{i}}} = {weight}$" for i, weight in weights])
-        lines += _paragraphs([f"$A_{{{i},{j}}} = {value}$" for i, j, value in sheet.triplets(1)])
-        lines.append(r"\end{flushleft}")
+    lines, last = _commented(sheet, "% {}"), sheet.order
+    if _fits_the_page([sheet.alpha]):
+        lines += _latex_array(r"\alpha", last, [" & ".join(sheet.alpha)])
     else:
-        opening = rf"\left(\begin{{array}}{{{'c' * sheet.order}}}"
-        for name, rows in ((r"\alpha", [" & ".join(sheet.alpha)]), ("A", _aligned(sheet, " & "))):
-            body = " \\\\[2pt]\n  ".join(rows)
-            lines += [rf"\[ {name} = {opening}", f"  {body}", r"\end{array}\right) \]"]
+        weights = [(i, w) for i, w in enumerate(sheet.alpha, 1) if w != "0" or i == last]
+        lines += _latex_list([rf"$\alpha_{{{i}}} = {weight}$" for i, weight in weights])
+    if 3 * last <= _PAGE and _fits_the_page(sheet.dense()):
+        lines += _latex_array("A", last, _aligned(sheet, " & "))
+    else:
+        lines += _latex_list([f"$A_{{{i},{j}}} = {value}$" for i, j, value in sheet.triplets(1)])
     lines += ["The entries are rounded to double precision."] * sheet.rounded
     return lines + ["The rest of the mass is an atom at zero."] * sheet.atom_at_zero
 
 
-def _paragraphs(formulas: list[str]) -> list[str]:
+def _fits_the_page(rows: list[list[str]]) -> bool:
+    def width(entry: str) -> int:
+        lower = re.sub(r"\\frac\{([0-9]+)\}\{([0-9]+)\}", lambda m: max(m.groups(), key=len), entry)
+        return len(re.sub(r"\\[a-z]+|[{} ]", "", lower))
+
+    return sum(max(map(width, column)) + 2 for column in zip(*rows, strict=True)) <= _PAGE
+
+
+def _latex_array(name: str, columns: int, rows: list[str]) -> list[str]:
+    opening = rf"\[ {name} = \left(\begin{{array}}{{{'c' * columns}}}"
+    return [opening, "  " + " \\\\[2pt]\n  ".join(rows), r"\end{array}\right) \]"]
+
+
+def _latex_list(formulas: list[str]) -> list[str]:
     """TeX holds a whole paragraph in its memory, so they are kept short."""
-    return [",\n".join(formulas[k : k + 100]) + ".\n" for k in range(0, len(formulas), 100)]
+    paragraphs = [",\n".join(formulas[k : k + 100]) + ".\n" for k in range(0, len(formulas), 100)]
+    opening = r"\begin{flushleft}\lineskip=4pt\lineskiplimit=4pt"
+    return [opening, *paragraphs, "Entries that are not listed are zero.", r"\end{flushleft}"]
