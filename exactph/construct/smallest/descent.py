@@ -2,40 +2,57 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
+from importlib import import_module
 from random import Random
 
 from exactph.construct.smallest.budget import Budget
 from exactph.construct.smallest.layouts import layouts
-from exactph.construct.smallest.model import Model, Plan, np
-from exactph.construct.smallest.plans import from_stages, guessed, shortened
+from exactph.construct.smallest.merging import merged
+from exactph.construct.smallest.model import Model, Outflow, Plan, np
+from exactph.construct.smallest.plans import from_stages, guessed, shortened, spread
 from exactph.construct.smallest.rounding import proved
 from exactph.construct.smallest.solver import Goal, solve
 from exactph.distribution.chain import Chain
 from exactph.progress import announce
 
-_WORK = 2e6  # for each unit of effort
+_WORK = 2.5e6  # for each unit of effort
 _PATIENCE = 12  # failures in a row, for each unit of effort
 _LONGEST_GUESS = 40
+_LARGEST_DEGREE = 32  # past it, floats cannot tell whether one loop has all the poles
 
 
-def descend(monocyclic: Chain, orders: range, effort: int) -> Chain | None:
+def searched(monocyclic: Chain, orders: range, effort: int) -> Chain | None:
     """Return the shortest proved chain found whose order is among `orders`."""
     best, budget = None, Budget(effort * _WORK)
-    choices = layouts(monocyclic.transform)
-    for number, layout in enumerate(choices, 1):
-        if not orders or not budget:
-            break
-        share = budget.left if number == len(choices) else budget.left * 2 / 3
-        with np.errstate(all="ignore"):
-            model = Model(monocyclic.transform, layout)
-            with budget.paying(Budget(share * 0.75)) as part:
-                start = from_stages(model, monocyclic.stages)
-                plans = _plans(model, start, orders, effort * _PATIENCE, part)
-            with budget.paying(Budget(share * 0.25 + max(part.left, 0))) as part:
-                if chain := _first_proved(model, plans, part):
-                    best, orders = chain, range(orders.start, chain.order)
-    return best
+    transform = monocyclic.transform
+    choices = [layout for layout in layouts(transform) if layout.degree <= _LARGEST_DEGREE]
+    with np.errstate(all="ignore"), _one_thread():
+        for layout in choices:
+            if orders:
+                model = Model(transform, layout, Outflow.before(transform, layout.apart))
+                with budget.paying(
+                    Budget(budget.left * (0.8 if len(choices) == 1 else 0.6))
+                ) as part:
+                    best = _descend(model, monocyclic, orders, effort * _PATIENCE, part) or best
+                orders = range(orders.start, best.order) if best else orders
+        return (merged(monocyclic, orders[-1], budget) if orders else None) or best
+
+
+def _one_thread() -> AbstractContextManager[object]:
+    """Keep BLAS to one thread if possible: on matrices this small, the others only spin."""
+    try:
+        return import_module("threadpoolctl").threadpool_limits(1, "blas")
+    except ImportError:
+        return nullcontext()
+
+
+def _descend(
+    model: Model, monocyclic: Chain, orders: range, patience: int, budget: Budget
+) -> Chain | None:
+    with budget.paying(Budget(budget.left * 0.7)) as part:
+        plans = _plans(model, from_stages(model, monocyclic.stages), orders, patience, part)
+    return _first_proved(model, plans, budget)
 
 
 def _plans(model: Model, plan: Plan, orders: range, patience: int, budget: Budget) -> list[Plan]:
@@ -43,12 +60,13 @@ def _plans(model: Model, plan: Plan, orders: range, patience: int, budget: Budge
     random, goal = Random(0), Goal()
     least = max(orders.start - model.apart, model.degree)
     most = orders[-1] - model.apart
-    found = []
+    found: list[Plan] = []
+    hopeful = list(spread(model)) if least == model.degree else []
     count, failures, turn = plan.order // 8 + 1, 0, 0
     while budget and failures < patience and plan.order > least <= most:
         announce(f"searching below order {min(plan.order, most + 1) + model.apart}")
-        if turn == 0 and least == model.degree:
-            trial = guessed(model, least, random)
+        if turn < len(hopeful):
+            trial = hopeful[turn]
         elif turn % 4 == 3 and min(plan.order - 1, most) <= max(_LONGEST_GUESS, 2 * least):
             trial = guessed(model, min(plan.order - 1, most), random)
         else:

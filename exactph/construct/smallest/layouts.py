@@ -31,6 +31,11 @@ class Layout:
     loops: tuple[tuple[Pole, ...], ...]
     apart: tuple[Block, ...] = ()
 
+    @property
+    def degree(self) -> int:
+        """The number of poles in the loops, conjugates included."""
+        return sum(1 if pole.is_real else 2 for poles in self.loops for pole in poles)
+
     def factor(self, loop: int) -> Poly:
         """Return the part of the denominator that a loop must have."""
         poles = self.loops[loop]

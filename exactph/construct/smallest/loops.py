@@ -44,6 +44,12 @@ def closed(rows: Sequence[Row], factor: Poly) -> list[Row] | None:
     return [*rows[:-1], Row(rate - changes.get(0, 0), corrected)]
 
 
+def work(rows: Sequence[Row], factor: Poly) -> float:
+    """Return about what it takes to close these rows."""
+    entries = sum(1 + len(row.returns) for row in rows)
+    return 500 + entries * factor.degree() * 10
+
+
 def stage_of(rows: Sequence[Row]) -> Run | Loop | None:
     """Return the Markovian stage with these polynomials, or None if there is none.
 

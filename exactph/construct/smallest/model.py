@@ -12,14 +12,16 @@ denominator in Newton's basis, which copes with repeated and close poles.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import arb
 
 from exactph.construct.smallest.layouts import Layout
+from exactph.distribution.stages import Block
 from exactph.distribution.transform import Transform
 from exactph.distribution.weights import Modes, peel
 from exactph.exact.balls import midpoint, precision
@@ -28,8 +30,6 @@ from exactph.extras import require
 
 np = require("numpy")
 Array: TypeAlias = Any
-
-_BESIDE = 1 + 0.03j  # a basis polynomial is measured beside the poles, as it may vanish at them
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,31 @@ class Plan:
         return [span[-1] for span in self.spans]
 
 
-class Model:
-    """A transform in Newton's basis, with the poles in the order in which the loops take them."""
+class Outflow(NamedTuple):
+    """The flow that some loops must give out, and the number of phases after them."""
 
-    def __init__(self, transform: Transform, layout: Layout) -> None:
-        self.transform, self.layout, self.dominant = transform, layout, transform.poles[0]
+    flow: Modes
+    behind: int
+
+    @classmethod
+    def before(cls, transform: Transform, blocks: Sequence[Block]) -> Outflow:
+        """Return the flow into blocks that stand by the exit."""
+        with precision(_bits(transform)):
+            flow = Modes.of(transform)
+            for block in reversed(blocks):
+                flow = peel(flow, block.balls())[1].without(block)
+        return cls(flow, sum(block.length for block in blocks))
+
+
+def _bits(transform: Transform) -> int:
+    return transform.spectrum.bits * min(transform.degree, 8) + 8 * transform.degree
+
+
+class Model:
+    """A flow in Newton's basis, with the poles in the order in which the loops take them."""
+
+    def __init__(self, transform: Transform, layout: Layout, outflow: Outflow) -> None:
+        self.transform, self.layout, self.dominant = transform, layout, layout.loops[0][0]
         held = list(dict.fromkeys(pole for loop in layout.loops for pole in loop))
         with precision(transform.spectrum.bits + 64):
             offsets = [pole.ball() - self.dominant.ball() for pole in held]
@@ -68,18 +88,18 @@ class Model:
             self.unit = self.unit or midpoint(-self.dominant.ball().real)
             self.places = {p: complex(z / self.unit) for p, z in zip(held, offsets, strict=True)}
         sizes = [sum(1 if pole.is_real else 2 for pole in loop) for loop in layout.loops]
-        self.degree, self.apart = sum(sizes), sum(block.length for block in layout.apart)
+        self.degree, self.apart = sum(sizes), outflow.behind
         self.parts = [range(e - n, e) for e, n in zip(accumulate(sizes), sizes, strict=True)]
         self.flat = max(0, transform.flatness - self.apart)
-        nodes = self._nodes()
-        self.shift, self.values = self._shift(nodes), self._values(nodes)
+        self.nodes = self._nodes()
+        self.shift, self.values = self._shift(), self._values(outflow.flow)
 
     def _nodes(self) -> list[tuple[Pole, float]]:
         """Return each loop's poles in Leja's order, with the scale of their basis polynomials."""
         nodes = []
         for loop in self.layout.loops:
             left = [pole for pole in loop if pole is not self.dominant]
-            probes = np.array([self.places[pole] * _BESIDE for pole in left])
+            probes = self._beside(left)
             sizes, taken = np.ones(len(left)), np.zeros(len(left), bool)
             for _ in left:
                 taken[index := int(np.argmax(np.where(taken, -1, sizes)))] = True
@@ -91,10 +111,17 @@ class Model:
             nodes.append((self.dominant, 1.0))
         return nodes
 
-    def _shift(self, nodes: list[tuple[Pole, float]]) -> Array:
+    def _beside(self, poles: list[Pole]) -> Array:
+        """Return points just above the poles, to measure a polynomial that may vanish at them."""
+        distinct = np.array(list(self.places.values()))
+        gaps = np.sort(abs(distinct[:, None] - distinct), axis=1)[:, :2].max(axis=1)
+        places = np.array([self.places[pole] for pole in poles])
+        return places + 0.1j * np.clip(np.median(gaps), 0.01 * abs(places), abs(places))
+
+    def _shift(self) -> Array:
         """Return the matrix that multiplies a row of coordinates by s."""
         matrix, k = np.zeros((self.degree, self.degree + 1)), 0
-        for pole, scale in nodes:
+        for pole, scale in self.nodes:
             place = self.places[pole]
             matrix[k, k : k + 2] = place.real, scale
             if not pole.is_real:
@@ -103,13 +130,11 @@ class Model:
             k += 1
         return matrix[:, :-1].copy()
 
-    def _values(self, nodes: list[tuple[Pole, float]]) -> Array:
+    def _values(self, flow: Modes) -> Array:
         """Return p(d/dx)·f at 0 for each basis polynomial, up to one positive factor."""
-        with precision(self.transform.spectrum.bits * min(self.degree, 8) + 8 * self.degree):
-            flow, values = Modes.of(self.transform), []
-            for block in reversed(self.layout.apart):
-                flow = peel(flow, block.balls())[1].without(block)
-            for pole, scale in nodes:
+        values = []
+        with precision(_bits(self.transform)):
+            for pole, scale in self.nodes:
                 ball, step = pole.ball(), arb(scale) * self.unit
                 values.append(flow.start())
                 before, flow = flow, flow.inflow(-ball.real).over(step)

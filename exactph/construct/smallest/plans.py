@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
 
 from flint import arb
@@ -10,6 +10,8 @@ from flint import arb
 from exactph.construct.smallest.model import Model, Plan, np
 from exactph.distribution.stages import Block, Run, Stage
 from exactph.exact.balls import precision
+
+_PAIR = (1.001, 0.999)  # equal rates would be a saddle, which the solver cannot leave
 
 
 def from_stages(model: Model, stages: Sequence[Stage]) -> Plan:
@@ -46,6 +48,19 @@ def _of_runs(loops: list[list[tuple[int, float, float]]]) -> Plan:
             first = last + 1
         first += 1
     return Plan(lengths, times, returns)
+
+
+def spread(model: Model) -> Iterator[Plan]:
+    """Yield plans with a phase for each pole: in the order of the basis, and the fastest first."""
+    rates: list[list[float]] = [[]]
+    for pole, _ in model.nodes:
+        if pole is model.dominant:
+            rates.append([])
+        else:
+            rates[-1] += [-model.places[pole].real * by for by in ([1] if pole.is_real else _PAIR)]
+    ranked = [sorted(loop, reverse=True) for loop in rates]
+    for loops in [rates] if ranked == rates else [rates, ranked]:
+        yield _of_runs([[(1, 1 / rate, 0.0) for rate in loop] for loop in loops[:-1]])
 
 
 def guessed(model: Model, order: int, random: Random) -> Plan:

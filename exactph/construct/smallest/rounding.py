@@ -14,17 +14,17 @@ from flint import arb, fmpq
 
 from exactph.construct.smallest.budget import Budget
 from exactph.construct.smallest.frame import Frame
-from exactph.construct.smallest.loops import Row, closed, stage_of
+from exactph.construct.smallest.loops import Row, closed, stage_of, work
 from exactph.construct.smallest.model import Model, Plan, np
 from exactph.construct.smallest.solver import Goal, solve
 from exactph.distribution.chain import Chain
 from exactph.distribution.stages import Stage
 from exactph.exact.balls import binary_exponent, midpoint, precision, simplest_between
-from exactph.exact.field import height_bits
 
 Rounding: TypeAlias = Callable[[fmpq, fmpq], fmpq]
 
 _MARGINS = (1e-2, 1e-4, 1e-6, 1e-8)
+_SHARP, _ENOUGH = 1e-6, 1e-3  # the miss aimed at, and the miss accepted, as shares of the margin
 _BITS = (4, 8, 12, 18, 26, 36, 48)
 _SHORT = 16  # past this order, a common denominator keeps the exact entries shorter
 _NEGLIGIBLE = 1e-5
@@ -41,40 +41,42 @@ def proved(model: Model, plan: Plan, budget: Budget) -> Chain | None:
 
 def _settled(model: Model, plan: Plan, budget: Budget) -> Iterator[tuple[Frame, Rounding]]:
     """Yield the plan with less and less room for rounding."""
-    rounding = _simplest if plan.order <= _SHORT else _binary
+    rounding = _simplest if plan.order <= _SHORT else binary
     for margin in _MARGINS:
-        goal = Goal(margin, margin * 1e-6)
-        inner, left = solve(model, _lifted(Frame(model, plan), margin), goal, budget)
-        if left < margin * 1e-3:
-            yield Frame(model, _pruned(model, inner, goal, budget)), rounding
+        if (inner := inside(model, plan, margin, budget)) is not None:
+            with budget.paying(Budget(budget.left / 2)) as part:
+                inner = pruned(model, inner, margin, part)
+            yield Frame(model, inner), rounding
     plan, _ = solve(model, plan, Goal(tolerance=1e-15), budget)
     kept = Frame(model, plan).shares() > _NEGLIGIBLE
     yield Frame(model, Plan(plan.lengths, plan.times, plan.returns * kept)), _simplest
 
 
-def _lifted(frame: Frame, margin: float) -> Plan:
-    plan = frame.plan
-    returns = plan.returns.copy()
-    returns[plan.closers] = np.maximum(returns[plan.closers], margin * frame.scales[plan.closers])
-    return Plan(plan.lengths, plan.times, returns)
+def inside(model: Model, plan: Plan, margin: float, budget: Budget) -> Plan | None:
+    """Return a plan whose weights and closing returns keep this margin, if one is found."""
+    returns, closers = plan.returns.copy(), plan.closers
+    returns[closers] = np.maximum(returns[closers], margin * Frame(model, plan).scales[closers])
+    lifted = Plan(plan.lengths, plan.times, returns)
+    plan, left = solve(model, lifted, Goal(margin, margin * _SHARP), budget)
+    return plan if left < margin * _ENOUGH else None
 
 
-def _pruned(model: Model, plan: Plan, goal: Goal, budget: Budget) -> Plan:
+def pruned(model: Model, plan: Plan, margin: float, budget: Budget) -> Plan:
     """Drop the smallest returns, as long as the others can make up for them."""
-    share, allowed = 1.0, Budget(budget.left / 3)
-    with budget.paying(allowed):
-        while allowed and share > 0.1:
-            frame = Frame(model, plan)
-            sizes = frame.shares()
-            for loop, closer in enumerate(plan.closers):
-                sizes[closer, frame.pivots(loop)] = 0
-            spare = np.sort(sizes[sizes > 0])
-            if (count := int(share * len(spare))) == 0:
-                break
-            kept = (sizes == 0) | (sizes > spare[count - 1])
-            sparser = Plan(plan.lengths, plan.times, plan.returns * kept)
-            sparser, left = solve(model, sparser, goal._replace(new_returns=False), allowed)
-            plan, share = (sparser, share) if left <= goal.tolerance else (plan, share / 2)
+    share, goal = 1.0, Goal(margin, margin * _SHARP, new_returns=False)
+    while budget and share > 0.1:
+        frame = Frame(model, plan)
+        sizes = frame.shares()
+        for loop, closer in enumerate(plan.closers):
+            sizes[closer, frame.pivots(loop)] = 0
+        spare = np.sort(sizes[sizes > 0])
+        if (count := int(share * len(spare))) == 0:
+            break
+        kept = (sizes == 0) | (sizes > spare[count - 1])
+        sparser, left = solve(
+            model, Plan(plan.lengths, plan.times, plan.returns * kept), goal, budget
+        )
+        plan, share = (sparser, share) if left <= goal.tolerance else (plan, share / 2)
     return plan
 
 
@@ -82,7 +84,8 @@ def _simplest(value: fmpq, slack: fmpq) -> fmpq:
     return simplest_between(max(value - slack, value / 2), value + slack)
 
 
-def _binary(value: fmpq, slack: fmpq) -> fmpq:
+def binary(value: fmpq, slack: fmpq) -> fmpq:
+    """Return a fraction within `slack` of `value` whose denominator is a power of two."""
     step = fmpq(2) ** (binary_exponent(arb(slack)) - 1)
     return (value / step + fmpq(1, 2)).floor() * step
 
@@ -92,8 +95,8 @@ def _chain(frame: Frame, rounding: Rounding, bits: int, budget: Budget) -> Chain
     model = frame.model
     stages: list[Stage] = [*model.layout.apart]
     for loop in range(len(frame.plan.spans)):
-        rows, factor = _rows(frame, loop, rounding, bits), model.layout.factor(loop)
-        budget.spend(_cost(rows, factor.degree(), max(map(height_bits, factor.coeffs()))))
+        rows, factor = rows_of(frame, loop, rounding, bits), model.layout.factor(loop)
+        budget.spend(work(rows, factor))
         exact = closed(rows, factor)
         if exact is None or (stage := stage_of(exact)) is None:
             return None
@@ -101,12 +104,7 @@ def _chain(frame: Frame, rounding: Rounding, bits: int, budget: Budget) -> Chain
     return Chain(model.transform, stages)
 
 
-def _cost(rows: list[Row], degree: int, height: int) -> float:
-    entries = sum(1 + len(row.returns) for row in rows)
-    return 500 + entries * degree * 10
-
-
-def _rows(frame: Frame, loop: int, rounding: Rounding, bits: int) -> list[Row]:
+def rows_of(frame: Frame, loop: int, rounding: Rounding, bits: int) -> list[Row]:
     """Return a loop's rows in the input's units, each entry good to about `bits` bits."""
     model, plan, span = frame.model, frame.plan, frame.plan.spans[loop]
     rows, sizes = [], [arb(1)]  # the monic pⱼ at the dominant pole

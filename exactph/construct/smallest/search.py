@@ -84,8 +84,8 @@ def _shorter(start: Found, order: int, bound: int, effort: int) -> Iterator[Foun
                 yield found
     if effort and bound < order <= _LONGEST_SEARCHED:
         try:
-            from exactph.construct.smallest.descent import descend
+            from exactph.construct.smallest.descent import searched
         except MissingExtra as error:
             raise MissingExtra(f"{error} With effort 0 the method does without it.") from error
-        if chain := descend(start.chain, range(bound, order), effort):
+        if chain := searched(start.chain, range(bound, order), effort):
             yield Found(chain, None)

@@ -37,17 +37,12 @@ def solve(model: Model, plan: Plan, goal: Goal, budget: Budget) -> tuple[Plan, f
 
 
 def _solve(model: Model, plan: Plan, goal: Goal, budget: Budget) -> tuple[Plan, float]:
-    damping, gains = 1.0, [0.0]
+    damping, gains, misses = 1.0, [0.0], []
     while True:
         budget.spend(model.cost(plan))
         frame = Frame(model, plan, goal.margin)
-        stalled = len(gains) > _WINDOW and gains[-1] - gains[-1 - _WINDOW] > log(_GAIN)
-        if (
-            not goal.tolerance < frame.miss < inf
-            or stalled
-            or len(gains) > _MOST_STEPS
-            or not budget
-        ):
+        misses.append(frame.miss)
+        if not goal.tolerance < frame.miss < inf or not budget or _stalled(gains, misses):
             return plan, frame.miss
         linear = Linear(frame, goal.new_returns, budget)
         for _ in range(_TRIALS):
@@ -60,6 +55,14 @@ def _solve(model: Model, plan: Plan, goal: Goal, budget: Budget) -> tuple[Plan, 
         damping *= 0.25 if ratio > 0.6 else 1 if ratio > 0.25 else 2
         plan = trial
         gains.append(gains[-1] + log(left / frame.miss + 1e-300))
+
+
+def _stalled(gains: list[float], misses: list[float]) -> bool:
+    """Return whether the steps gain little, or only seem to gain because the scales drift."""
+    if len(gains) <= _WINDOW:
+        return False
+    drifts = min(misses[-3 * _WINDOW :]) > min(misses)
+    return drifts or len(gains) > _MOST_STEPS or gains[-1] - gains[-1 - _WINDOW] > log(_GAIN)
 
 
 class Linear:
