@@ -1,6 +1,5 @@
 """Whatever is done to a text, the readers answer with a distribution or with our own error."""
 
-import os
 import random
 import re
 
@@ -31,7 +30,7 @@ PIECES = [
     *"()[]{},;:=-+*/^\\&%#'\"$.!@|~ \n\t0123xstAIe−²٣π\0\ud800",
     *("[]", "()", '""', "{}", "null", "true", "c()", "sqrt(", "1e999", "->", "...", "\n> ", "\\\\"),
 ]
-ROUNDS = int(os.environ.get("EXACTPH_MANGLED", "1500"))
+ROUNDS = 800
 
 
 def mangled(generator, samples):

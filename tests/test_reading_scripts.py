@@ -99,6 +99,8 @@ A = [1 2; 3 4];
 2 \cdot 10^{-1} & -2
 \end{array}\right] \label{eq:1}
 \end{align*}""",
+    "latex exit": r"$\pi = (.25, .75)$, $T = \begin{pmatrix} -1.5 & 1 \\ .2 & -2 \end{pmatrix}$ "
+    r"and $\mathbf{t} = -T\mathbf{1}$.",
     "latex subscripts": r"\[ \alpha_1 = [0.25, 0.75] \qquad "
     r"A_1 = \begin{pmatrix} -1.5 & 0.2 \\ 1 & -2 \end{pmatrix}^{T} \]",
     "latex lines": "The model\n\\alpha = (0.25, 0.75)\n"
@@ -194,6 +196,8 @@ PYTHON = "alpha = np.array([.25, .75])\nA = np.array([[-1.5, 1], [.2, -2]])\n"
         ("k = 2; opts.k = 3;\nalpha = [1]; A = [-k];", "line 1"),
         ("f(x) = 2e−2x", "unclear whether e is the exponential function"),
         ("alpha = [1]; A = [-1+2/3i]", "whether i is in the divisor"),
+        ("a <- c(1, 0)\n- c(1, 1)\nS <- diag(-1, 2)", "line 2.*no name"),
+        ("a <- c(1)\nS[1, 1] <- -3", "line 2"),
         ("F(x) = 1 - exp(-x)", "no distribution is given; found 'F.x.'"),
         ("S(t) = exp(-t)", "no distribution is given"),
         ("M(s) = 1/(1 - s)", "no distribution is given"),

@@ -27,7 +27,7 @@ class Library:
         self.dialect, self.budget = dialect, budget
         self.functions: dict[str, Callable[..., Any]] = {"dot": self.dot}
         for names, function in self._table().items():
-            self.functions.update((name, function) for name in names.split())
+            self.functions |= dict.fromkeys(names.split(), function)
 
     def _table(self) -> dict[str, Callable[..., Any]]:
         shared: dict[str, Callable[..., Any]] = {

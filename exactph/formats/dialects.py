@@ -48,10 +48,8 @@ _SIGNS = [
         r"\\\[[A-Z][a-z]+\]|\b(?:Sqrt|Exp|Cos|Sin|Transpose|\w{1,8}Matrix|SparseArray)\[",
     ),
     (LATEX, r"\\[A-Za-z]{2}|\\[,;!]|\$[^$]*+\$|\^\{"),
-    (
-        R,
-        r"(?<![^\n;])[^\S\n]*+[\w.]++(?:\[[0-9, ]*+\])?[^\S\n]*+<-|\b(?:c|[rc]bind|library)\(|\bbyrow\b",
-    ),
+    (R, r"(?<![^\n;])[^\S\n]*+[\w.]++(?:\[[0-9, ]*+\])?[^\S\n]*+<-"),
+    (R, r"\b(?:c|[rc]bind|library)\(|\bbyrow\b"),
     (MATHEMATICA, r"\{\s*+\{|=\s*+(?:[-+\d/*() .]++)?\{\s*+[-+\d.(]|\[[a-z]_\]"),
     (MATLAB, r"\[[^\[\];]*+;|\]\s*+;\s*+\[[^\[\]]*+\]\s*+[\];]|@\("),
     (MATLAB, r"\[\s*+\[[^\[\],]*+,[^\[\]]*+\]\s*+\["),
@@ -116,6 +114,7 @@ _DECORATION = (
 _JOINING = r"\\(?:text|mbox|textrm)\{[\s,]*+(?:and|with|where|for)?\s*+\}|\b(?:Let|and|where)\b"
 _SPACE = r"(?:\\q?quad|\\[;: ]|~|\\,\s*+\\,)"
 _WIDE_SPACE = rf"(?<=[0-9}}])\s*+{_SPACE}(?:\s|{_SPACE}|\\,)*+(?=[-0-9.]|\\[dt]?frac)"
+_USUAL_EXIT = r"\b[ast]\s*+=\s*+-\s*+[AST]\s*+(?:e|(?:\\math[a-z]++)?\{1\}|1)(?=\s*+(?:[;,.]|\Z))"
 # A vector of plain numbers, such as [0.25 \quad 0.75].
 _SPACED_LIST = rf"[(\[](?:[-0-9./{{}}\s]|\\[dt]?frac|{_SPACE}|\\,|\\right)++[)\]]"
 
@@ -129,6 +128,7 @@ def _plain_latex(text: str) -> str:
     text = _replace(r"(?<![0-9])([0-9]++)\{,\}([0-9]++)", lambda m: f"{m[1]}.{m[2]}", text)
     text = _replace(_SPACED_LIST, lambda m: _replace(_WIDE_SPACE, lambda _: ",", m[0]), text)
     text = _replace(r"\b[TS] *+\^(?:0|\{0\})(?=\s*+=)", lambda _: "t", text)  # Neuts' exit vector
+    text = _replace(_USUAL_EXIT, lambda _: "", text)
     transposed = r"\^\s*+(?:\{\s*+(?:T|\\top|\\intercal)\s*+\}|T\b|\\top\b|\\intercal\b)"
     text = _replace(transposed, lambda _: "′", text)
     text = _replace(r"(\\alpha|\\pi)\s*+′(?=\s*+=)", lambda m: m[1], text)

@@ -47,7 +47,7 @@ def punctuated(text: str, dialect: Dialect) -> Iterator[Token]:
         elif dialect is LATEX and not inside and assigning and _defines(text, token, last):
             yield Token("stop", "", token.at, False)
         kind = _meaning(token.kind, inside, last, dialect)
-        if kind == "stop" and assigning and _goes_on(text, token, following):
+        if kind == "stop" and assigning and _goes_on(text, token, following, dialect):
             kind = ""
         elif inside == "⟦" and (last, kind) in _EMPTY_CELL:
             yield Token("number", "0", token.at, False)
@@ -80,10 +80,10 @@ def _defines(text: str, token: Token, last: str) -> bool:
     return last in _ENDS_VALUE and token.kind == "word" and bool(LEFT_SIDE.match(text, token.at))
 
 
-def _goes_on(text: str, token: Token, following: Token) -> bool:
-    """Whether the next line begins with a sign, as in a long formula."""
+def _goes_on(text: str, token: Token, following: Token, dialect: Dialect) -> bool:
+    """Whether a long formula, plain or in LaTeX, goes on with a sign in the next line."""
     if token.kind == "newline":
-        return following.kind in ("+", "-")
+        return dialect is MATLAB and following.kind in ("+", "-")
     return bool(_SIGN_IN_NEXT_ROW.match(text, token.at))
 
 

@@ -122,15 +122,19 @@ def _fits_doubles(form: Explicit) -> bool:
             return False
     if not form.is_markovian:
         return True
-    weights = [int(weight.p) / int(weight.q) for weight in form.alpha]
+    weights = list(map(_double, form.alpha))
     if max(math.fsum(weights), *accumulate(weights)) > 1:
         return False
     for i, row in enumerate(form.rows):
         rate = -sum(row.values(), fmpq(0))
-        nearest = {j: int(value.p) / int(value.q) for j, value in row.items()}
+        nearest = {j: _double(value) for j, value in row.items()}
         if not never_positive(nearest, i) or 0 < rate * 2**48 < -row[i] * len(row):
             return False
     return True
+
+
+def _double(fraction: Any) -> float:
+    return int(fraction.p) / int(fraction.q)
 
 
 def _gaussian_parts(value: sympy.Expr) -> list[fmpq]:
