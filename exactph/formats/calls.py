@@ -25,12 +25,12 @@ class Library:
 
     def __init__(self, dialect: Dialect, budget: Budget) -> None:
         self.dialect, self.budget = dialect, budget
-        self.functions: dict[str, Callable[..., Any]] = {"dot": self.dot}
-        for names, function in self._table().items():
-            self.functions |= dict.fromkeys(names.split(), function)
+        table = self._table().items()
+        self.functions = {name: function for names, function in table for name in names.split()}
 
     def _table(self) -> dict[str, Callable[..., Any]]:
         shared: dict[str, Callable[..., Any]] = {
+            "dot": self.dot,
             "transpose Transpose": self.transpose,
             "eye identity IdentityMatrix": lambda n: self.diag(self.ones(_ONE, n)),
             "diag DiagonalMatrix": self.diag,

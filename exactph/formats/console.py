@@ -69,8 +69,8 @@ def _exchanges(text: str) -> Iterator[_Exchange]:
 def readings(text: str) -> Iterator[str]:
     r"""Yield what was typed and then what was printed, as far as each may hold a distribution.
 
-    >>> list(readings("> a <- 1/3\n> a\n[1] 0.33"))
-    ['  a <- 1/3\n  a\n\n', '\na =\n[1] 0.33\n']
+    >>> list(readings("> a <- 1; S <- -1/3\n> S\n[1] -0.33"))
+    ['  a <- 1; S <- -1/3\n  S\n\n', '\nS =\n[1] -0.33\n']
     """
     if not (_PROMPT.search(text) or _RESULT.search(text)):
         yield text + "\n"
