@@ -58,6 +58,7 @@ def test_a_dict_its_text_and_its_file_are_the_same_certificate(tmp_path):
 MALFORMED = [
     (None, "not a JSON object"),
     ("", "not valid JSON"),
+    ("proof.json", "pathlib.Path"),
     (b"\xff\xfe\xfd", "not valid JSON"),
     (circular(), "proof.kind is none of"),
     (json.dumps(GOOD)[:-1] + ', "format": 1}', "occurs twice"),
@@ -125,6 +126,28 @@ def test_the_work_is_bounded(monkeypatch):
     monkeypatch.setattr(limits, "VERIFY_WORK", 10**7)
     assert verify(GOOD)
     assert "limit on the verifier's work" in verify(tail).reason
+
+
+@pytest.mark.parametrize(
+    ("denominator", "holds"),
+    [([2, 3, 1], True), ([10, 17, 8, 1], True), ([0, 2, 3, 1], False), ([4, 6, 2], False)],
+)
+def test_any_monic_multiple_of_the_denominator_will_do_in_either_checker(denominator, holds):
+    certificate = GOOD | {"proof": GOOD["proof"] | {"denominator": denominator}}
+    assert verify(certificate).ok == verify(certificate | {"field": FIELD}).ok == holds
+
+
+@pytest.mark.parametrize(("rate", "holds"), [(3, True), ("3/2", False)])
+def test_a_long_run_may_be_slower_than_a_pole(rate, holds):
+    # With k phases behind it, a weight is a positive multiple of
+    # (1 - 1/rate)^k + (1 - 4/rate)^k / 1000, and the second base is negative.
+    given = {"alpha": ["4000/4001", "1/4001"], "A": [[-1, 0], [0, -4]]}
+    stages = [{"length": 1, "rate": 1}, {"length": 1, "rate": 4}, {"length": 100, "rate": rate}]
+    exact = with_stages(stages, 102) | {"input": given}
+    exact["proof"]["denominator"] = [4, 5, 1]
+    poles = [{"re": p, "im": 0, "multiplicity": 1} for p in (-1, -4)]
+    assert verify(exact).ok == holds
+    assert verify(exact | {"proof": exact["proof"] | {"poles": poles}}).ok == holds
 
 
 def test_read_raises_our_own_errors(monkeypatch):

@@ -1,5 +1,6 @@
 """Stored certificates of format 1 keep verifying, and so does all that exactph writes today."""
 
+import copy
 import json
 from fractions import Fraction
 from pathlib import Path
@@ -107,6 +108,13 @@ def test_the_work_on_a_tail_hardly_grows_with_its_length(phases, monkeypatch):
     assert ph.order > phases
     monkeypatch.setattr(limits, "VERIFY_WORK", 10**8)
     assert_verified(ph)
+
+
+def test_an_astronomic_tail_that_is_too_slow_is_refuted_with_little_work(monkeypatch):
+    certificate = copy.deepcopy(SAMPLES["blocks-astronomic"])
+    certificate["proof"]["stages"][-1]["rate"] = 100_000
+    monkeypatch.setattr(limits, "VERIFY_WORK", 10**9)
+    assert exactph.verify(certificate).refusal == "false"
 
 
 def test_the_work_on_a_large_sparse_input_is_not_quadratic(monkeypatch):

@@ -93,7 +93,9 @@ class Intervals:
         """Enclose some logarithm of 1 + u, to half the precision even if u is tiny."""
         guess = self.zero
         if not may_vanish(1 + u) and (abs(u) ** 2).b > self._slack.b:
-            guess = self.middle(self.iv.ln(self.middle(1 + u)))
+            base = self.middle(1 + u)
+            base = base if base.real.a > 0 else self.iv.mpc(base.real, base.imag)
+            guess = self.middle(self.iv.ln(base))
             u = (1 + u) * self.exp(-guess) - 1
         if not abs(u).b < 0.5:
             raise Imprecise("a logarithm is finite")

@@ -47,7 +47,8 @@ def read(data: bytes | str) -> Any:
     except RecursionError:
         raise LimitExceeded("it is nested too deeply") from None
     except ValueError as error:
-        raise InputError(f"it is not valid JSON: {error}") from None
+        remedy = ". Pass a file as a pathlib.Path" * (type(data) is str and data.endswith(".json"))
+        raise InputError(f"it is not valid JSON: {error}{remedy}") from None
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

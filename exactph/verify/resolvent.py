@@ -51,7 +51,8 @@ def _characteristic(field: Field, A: DomainMatrix) -> Poly:
             _, scale = field.integers(entries)
             field.charge(n**4 * (words(scale) + max(map(words, entries), default=0)))
         else:
-            field.charge(n**2 * sum(3000 + n * words(entry) ** 1.6 for entry in entries))
+            sizes = (sum(map(words, entry.to_list())) for entry in entries)
+            field.charge(n**2 * sum(2000 + n * size**1.6 for size in sizes))
         factor = block.to_dfm().charpoly() if field.domain.is_QQ else block.charpoly()
         result = field.times(result, field.polynomial(factor[::-1]))
     return result
