@@ -342,11 +342,6 @@ def test_complex_entries_must_give_a_real_density():
         assert not check(given, PHASE_TYPE, "given", field)
 
 
-def test_a_reducible_polynomial_makes_no_field():
-    field = ROOT_2 | {"polynomial": [2, -2, -1, 1]}
-    assert "irreducible" in check({"alpha": [1], "A": [[-1]]}, PHASE_TYPE, "given", field).reason
-
-
 def test_the_callers_precision_is_left_alone():
     before = mpmath.mp.prec, mpmath.iv.prec
     assert check(dip("1/10"), PHASE_TYPE, "positivity", poles=poles((-1, 0, 3)), beyond=3)

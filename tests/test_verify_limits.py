@@ -95,6 +95,7 @@ PAST_A_LIMIT = [
     (with_stages(STAGES, "2e99999999999"), "digits"),
 ]
 FALSE = [
+    (GOOD | {"field": FIELD | {"polynomial": [2, -2, -1, 1]}}, "not irreducible"),
     (with_stages(STAGES, 3), "do not add up"),
     (with_stages(STAGES[:1], 1), "leaves a part"),
     (GOOD | {"claim": {"kind": "bound", "order": 2}}, "does not fit"),

@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from inputs import dip, disguised, random_chain, random_density
+from inputs import dip, disguised, named, random_chain, random_density
 from statements import SAMPLES
 
 import exactph
@@ -96,6 +96,12 @@ def test_every_certificate_of_a_disguised_chain_verifies(order):
 )
 def test_every_certificate_of_an_irrational_or_extreme_density_verifies(density):
     assert_all_verified(ME.from_density(density, normalize=True))
+
+
+@pytest.mark.parametrize("name", ["rotating-1", "needs-one-more-phase", "irreducible-cubic"])
+def test_the_certificate_of_a_smallest_representation_verifies(name):
+    pytest.importorskip("scipy")
+    assert_verified(exactph.to_ph(ME(**named(name)), "smallest"))
 
 
 def test_every_certificate_of_repeated_irrational_poles_verifies():
