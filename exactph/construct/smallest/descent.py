@@ -7,36 +7,33 @@ from importlib import import_module
 from random import Random
 
 from exactph.construct.smallest.budget import Budget
-from exactph.construct.smallest.layouts import layouts
+from exactph.construct.smallest.layouts import Layout, layouts
 from exactph.construct.smallest.merging import merged
-from exactph.construct.smallest.model import Model, Outflow, Plan, np
-from exactph.construct.smallest.plans import from_stages, guessed, shortened, spread
+from exactph.construct.smallest.model import BEYOND_FLOATS, Model, Outflow, Plan, np
+from exactph.construct.smallest.plans import carrying, from_stages, guessed, shortened, spread
 from exactph.construct.smallest.rounding import proved
 from exactph.construct.smallest.solver import Goal, solve
 from exactph.distribution.chain import Chain
 from exactph.progress import announce
 
-_WORK = 2.5e6  # for each unit of effort
+_WORK = 3e6  # for each unit of effort
 _PATIENCE = 12  # failures in a row, for each unit of effort
 _LONGEST_GUESS = 40
-_LARGEST_DEGREE = 32  # past it, floats cannot tell whether one loop has all the poles
 
 
 def searched(monocyclic: Chain, orders: range, effort: int) -> Chain | None:
     """Return the shortest proved chain found whose order is among `orders`."""
     best, budget = None, Budget(effort * _WORK)
-    transform = monocyclic.transform
-    choices = [layout for layout in layouts(transform) if layout.degree <= _LARGEST_DEGREE]
+    choices = layouts(monocyclic.transform)
     with np.errstate(all="ignore"), _one_thread():
         for layout in choices:
-            if orders:
-                model = Model(transform, layout, Outflow.before(transform, layout.apart))
-                with budget.paying(
-                    Budget(budget.left * (0.8 if len(choices) == 1 else 0.6))
-                ) as part:
-                    best = _descend(model, monocyclic, orders, effort * _PATIENCE, part) or best
-                orders = range(orders.start, best.order) if best else orders
-        return (merged(monocyclic, orders[-1], budget) if orders else None) or best
+            part = Budget(budget.left * (0.85 if layout is choices[-1] else 0.6))
+            with budget.paying(part), suppress(*BEYOND_FLOATS):
+                if chain := _descend(monocyclic, layout, orders, effort * _PATIENCE, part):
+                    best, orders = chain, range(orders.start, chain.order)
+            if not orders:
+                return best
+        return merged(monocyclic, orders[-1], budget) or best
 
 
 def _one_thread() -> AbstractContextManager[object]:
@@ -48,9 +45,10 @@ def _one_thread() -> AbstractContextManager[object]:
 
 
 def _descend(
-    model: Model, monocyclic: Chain, orders: range, patience: int, budget: Budget
+    monocyclic: Chain, layout: Layout, orders: range, patience: int, budget: Budget
 ) -> Chain | None:
-    with budget.paying(Budget(budget.left * 0.7)) as part:
+    model = Model(monocyclic.transform, layout, Outflow.before(monocyclic.transform, layout.apart))
+    with budget.paying(Budget(budget.left * 0.65)) as part:
         plans = _plans(model, from_stages(model, monocyclic.stages), orders, patience, part)
     return _first_proved(model, plans, budget)
 
@@ -62,10 +60,12 @@ def _plans(model: Model, plan: Plan, orders: range, patience: int, budget: Budge
     most = orders[-1] - model.apart
     found: list[Plan] = []
     hopeful = list(spread(model)) if least == model.degree else []
+    if plan.lengths[0] > len(model.parts[0]):
+        hopeful.append(carrying(plan))
     count, failures, turn = plan.order // 8 + 1, 0, 0
     while budget and failures < patience and plan.order > least <= most:
         announce(f"searching below order {min(plan.order, most + 1) + model.apart}")
-        if turn < len(hopeful):
+        if turn < len(hopeful) and not found:
             trial = hopeful[turn]
         elif turn % 4 == 3 and min(plan.order - 1, most) <= max(_LONGEST_GUESS, 2 * least):
             trial = guessed(model, min(plan.order - 1, most), random)
@@ -75,10 +75,10 @@ def _plans(model: Model, plan: Plan, orders: range, patience: int, budget: Budge
         turn += 1
         if left <= goal.tolerance:
             plan, failures, count = trial, 0, min(count + (count + 1) // 2, trial.order // 8 + 1)
-            found += [plan] * (plan.order <= most)
+            found.append(plan)
         else:
             failures, count = failures + 1, (count + 1) // 2
-    return found
+    return [plan for plan in found if plan.order <= most]
 
 
 def _first_proved(model: Model, plans: list[Plan], budget: Budget) -> Chain | None:
@@ -87,7 +87,7 @@ def _first_proved(model: Model, plans: list[Plan], budget: Budget) -> Chain | No
     while budget and back <= len(plans):
         announce(f"proving order {plans[-back].order + model.apart}")
         part = Budget(budget.left * (1 if back == len(plans) else 0.7))
-        with budget.paying(part), suppress(np.linalg.LinAlgError):
+        with budget.paying(part), suppress(*BEYOND_FLOATS):
             if chain := proved(model, plans[-back], part):
                 return chain
         back += (back + 1) // 2

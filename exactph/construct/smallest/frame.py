@@ -46,7 +46,7 @@ class Frame:
         self.scales[phases, phases] = np.tril(after[:, None] / np.maximum.outer(sizes, sizes), -1)
         columns = (inside[-1] - inside) * self.scales[span[-1], phases, None]
         if not np.isfinite(columns).all():
-            raise np.linalg.LinAlgError("overflow")
+            raise OverflowError("a polynomial has left the range of floats")
         _, spread, axes = np.linalg.svd(columns, full_matrices=False)
         rows[:, own] = _CLOSING * axes / (spread + _RIDGE * spread[0])[:, None]
         return rows

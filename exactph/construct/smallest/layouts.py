@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from math import prod
 
-from flint import arb, fmpq_poly
+from flint import fmpq_poly
 
 from exactph.construct.blocks import shortest_blocks
 from exactph.distribution.stages import Block
@@ -21,6 +22,8 @@ from exactph.exact.balls import precision
 from exactph.exact.poles import Pole
 from exactph.exact.polynomials import Poly
 
+_LARGEST_DEGREE = 32  # past it, floats cannot tell whether a loop has all its poles
+_EASY_DEGREE = 12
 _STIFF = 8  # the least ratio between the speeds of two factors at which the faster may stay apart
 
 
@@ -49,7 +52,7 @@ def layouts(transform: Transform) -> list[Layout]:
     for apart in _fast_blocks(transform):
         poles = [p for p in transform.poles if all(block.pole is not p for block in apart)]
         found += [Layout(_shared(poles, evenly), apart) for evenly in (True, False)]
-    return list(dict.fromkeys(found))
+    return [layout for layout in dict.fromkeys(found) if layout.degree <= _LARGEST_DEGREE]
 
 
 def _shared(poles: list[Pole], evenly: bool) -> tuple[tuple[Pole, ...], ...]:
@@ -64,18 +67,20 @@ def _shared(poles: list[Pole], evenly: bool) -> tuple[tuple[Pole, ...], ...]:
 
 
 def _fast_blocks(transform: Transform) -> Iterator[tuple[Block, ...]]:
-    """Yield the sets of fast blocks that can stand by the exit, the empty set last."""
+    """Yield the sets of fast blocks that can and should stand by the exit, the empty set last."""
     dominant, blocks = transform.poles[0], shortest_blocks(transform)
     with precision(transform.spectrum.bits + 128):
         speeds = {pole: abs(pole.ball() - dominant.ball()).mid() for pole in transform.poles}
-        ranked = sorted(transform.poles[1:], key=speeds.__getitem__)
-        found = []
-        for k in range(1, len(ranked)):
-            fast = {id(pole.factor) for pole in ranked[k:]}
-            whole = fast.isdisjoint(id(pole.factor) for pole in [dominant, *ranked[:k]])
-            if whole and speeds[ranked[k]] > arb(_STIFF) * speeds[ranked[k - 1]]:
-                apart = tuple(block for block in blocks if id(block.pole.factor) in fast)
-                if not any(weight < 0 for weight in modal_weights(Modes.of(transform), apart)):
-                    found.append(apart)
-    yield from found
+    ranked = sorted(transform.poles, key=speeds.__getitem__)
+    sizes = list(accumulate(pole.multiplicity * (1 if pole.is_real else 2) for pole in ranked))
+    for k in range(2, len(ranked)):
+        fast = {id(pole.factor) for pole in ranked[k:]}
+        stiff = speeds[ranked[k]] > _STIFF * speeds[ranked[k - 1]]
+        too_many = transform.degree > _LARGEST_DEGREE and sizes[k - 1] <= _EASY_DEGREE < sizes[k]
+        if (stiff or too_many) and fast.isdisjoint(id(pole.factor) for pole in ranked[:k]):
+            apart = tuple(block for block in blocks if id(block.pole.factor) in fast)
+            with precision(transform.spectrum.bits + 128):
+                weights = modal_weights(Modes.of(transform), apart)
+            if not any(weight < 0 for weight in weights):
+                yield apart
     yield ()

@@ -11,13 +11,18 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+from exactph.construct.smallest.budget import Budget
 from exactph.distribution.stages import Loop, Run
-from exactph.exact.field import Number, sign
+from exactph.exact.field import Algebraic, Number, height_bits, sign
 from exactph.exact.matrices import echelon
 from exactph.exact.polynomials import Poly, polynomial, scaled
 
+_LONGEST_ENTRY, _ALL_ENTRIES = 100_000, 2_000_000  # bits
+
 
 class Row(NamedTuple):
+    """One step of the recurrence."""
+
     rate: Number
     returns: dict[int, Number]
 
@@ -44,10 +49,20 @@ def closed(rows: Sequence[Row], factor: Poly) -> list[Row] | None:
     return [*rows[:-1], Row(rate - changes.get(0, 0), corrected)]
 
 
-def work(rows: Sequence[Row], factor: Poly) -> float:
-    """Return about what it takes to close these rows."""
-    entries = sum(1 + len(row.returns) for row in rows)
-    return 500 + entries * factor.degree() * 10
+def _work(rows: Sequence[Row], factor: Poly) -> float:
+    """Return about what it takes to close these rows and to prove the result."""
+    entries, degree = sum(1 + len(row.returns) for row in rows), factor.degree()
+    field = max(c.field.degree if isinstance(c, Algebraic) else 0 for c in factor.coeffs())
+    return 500 + 10 * entries * degree + 4 * field**2 * degree * (entries + degree**2)
+
+
+def closed_stage(rows: Sequence[Row], factor: Poly, budget: Budget) -> Run | Loop | None:
+    """Return the rows closed, as a Markovian stage that is short enough to write and to verify."""
+    budget.spend(_work(rows, factor))
+    if not budget or (exact := closed(rows, factor)) is None or (stage := stage_of(exact)) is None:
+        return None
+    heights = [height_bits(number) for number in stage.numbers]
+    return stage if max(heights) <= _LONGEST_ENTRY and sum(heights) <= _ALL_ENTRIES else None
 
 
 def stage_of(rows: Sequence[Row]) -> Run | Loop | None:

@@ -14,7 +14,7 @@ from math import pi, tan
 from exactph.construct.smallest.budget import Budget
 from exactph.construct.smallest.frame import Frame
 from exactph.construct.smallest.layouts import Layout
-from exactph.construct.smallest.model import Model, Outflow, np
+from exactph.construct.smallest.model import BEYOND_FLOATS, Model, Outflow
 from exactph.construct.smallest.pieces import Piece, cost, joined
 from exactph.construct.smallest.plans import spread
 from exactph.construct.smallest.rounding import binary, inside, pruned, rows_of
@@ -105,7 +105,7 @@ def _solved(
     if outflow is None:
         return None
     poles = pieces[place].poles
-    with suppress(np.linalg.LinAlgError, ZeroDivisionError):
+    with suppress(*BEYOND_FLOATS):
         piece = _piece(Model(transform, Layout((poles,)), outflow), budget, prune)
         if piece is not None:
             rest = [piece, *pieces[place + 1 :]]

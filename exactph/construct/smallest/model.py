@@ -31,6 +31,8 @@ from exactph.extras import require
 np = require("numpy")
 Array: TypeAlias = Any
 
+BEYOND_FLOATS = (ArithmeticError, np.linalg.LinAlgError)  # these end a proposal, not the search
+
 
 @dataclass(frozen=True)
 class Plan:

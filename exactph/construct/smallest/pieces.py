@@ -16,7 +16,7 @@ from typing import Any
 from flint import acb, arb, arb_mat, fmpq
 
 from exactph.construct.smallest.budget import Budget
-from exactph.construct.smallest.loops import Row, closed, stage_of, work
+from exactph.construct.smallest.loops import Row, closed_stage
 from exactph.distribution.chain import Chain
 from exactph.distribution.stages import Block, Run
 from exactph.distribution.transform import Transform
@@ -92,9 +92,7 @@ def joined(transform: Transform, pieces: Sequence[Piece], budget: Budget) -> Cha
     """Return the pieces, the first nearest to the exit, as one proved loop."""
     for smallness in _SMALLNESS:
         for rows in _approximations(transform, pieces, smallness, budget):
-            budget.spend(work(rows, transform.denominator))
-            exact = closed(rows, transform.denominator)
-            if exact and (stage := stage_of(exact)):
+            if stage := closed_stage(rows, transform.denominator, budget):
                 if (chain := Chain(transform, [stage])).prove():
                     return chain
                 break
@@ -109,12 +107,14 @@ def _approximations(
     while budget and done < _ROUNDS:
         with precision(2 * bits + 8 * transform.degree):
             returns = _small_returns(transform, pieces, smallness)
-            for _ in range(done, done := bits // smallness + 2):
+            while done < bits // smallness + 2:  # each round gains about `smallness` bits
+                done += 1
                 budget.spend(cost(transform, pieces))
                 targets = _targets(pieces, returns)
                 pieces = [piece.aimed(targets) for piece in pieces]
         with precision(bits):
-            yield _in_series(pieces, returns)
+            rows = _in_series(pieces, returns)
+        yield rows
         bits += bits // 2
 
 

@@ -10,6 +10,7 @@ from flint import arb
 from exactph.construct.smallest.model import Model, Plan, np
 from exactph.distribution.stages import Block, Run, Stage
 from exactph.exact.balls import precision
+from exactph.exact.field import real_ball
 
 _PAIR = (1.001, 0.999)  # equal rates would be a saddle, which the solver cannot leave
 
@@ -22,7 +23,7 @@ def from_stages(model: Model, stages: Sequence[Stage]) -> Plan:
         decay, unit = -model.dominant.ball().real, arb(model.unit)
         for stage in reversed(stages):
             if isinstance(stage, Run):
-                loops[0].append((stage.length, float(unit / (stage.rate - decay)), 0.0))
+                loops[0].append((stage.length, float(unit / (real_ball(stage.rate) - decay)), 0.0))
             elif isinstance(stage, Block) and stage.pole in model.places.keys() - {model.dominant}:
                 rate, radius = stage.circle()
                 time, feedback = unit / (rate - decay), (radius / (rate - decay)) ** stage.length
@@ -92,29 +93,35 @@ def shortened(model: Model, plan: Plan, count: int, random: Random) -> Plan:
     spare = [len(span) - len(part) for span, part in zip(plan.spans, model.parts, strict=True)]
     (loop,) = random.choices(range(len(spare)), spare)
     span, count = plan.spans[loop], min(count, spare[loop], plan.lengths[loop] // 3 + 1)
+    if count == 1 and random.random() < 0.1:
+        return carrying(plan, loop)
     width = random.randint(min(2 * count, len(span) - 1), len(span) - 1)
-    start = min(
-        max(random.randint(span.start - width // 2, span.stop - width // 2), span.start),
-        span.stop - 1 - width,
-    )
-    offset = random.random()
+    start = random.randint(span.start, span.stop) - width // 2
+    start, offset = min(max(start, span.start), span[-1] - width), random.random()
     gone = [start + int((k + offset) * width / count) for k in range(count)]
     times, returns = plan.times.copy(), plan.returns.copy()
-    if count == 1 and random.random() < 0.2:
-        gone = [span[-1]]
-        returns[span[-1] - 1] += (
-            returns[span[-1]] * times[span[-1] - 1] / times[span[-1]] * random.choice([0, 1])
-        )
-    elif width > count:
+    if width > count:  # the rest of the stretch takes over none, some or all of their time
         stretch = times[start : start + width]
-        stretch *= (stretch.sum() / (stretch.sum() - times[gone].sum())) ** random.choice(
-            [0, 0.5, 1, 1]
-        )
+        growth = stretch.sum() / (stretch.sum() - times[gone].sum())
+        stretch *= growth ** random.choice([0, 0.5, 1, 1])
     for j in gone:
-        if j < span[-1]:
-            returns[:, j + 1] += returns[:, j]
-            if j > span.start:
-                returns[j - 1] += returns[j]
+        returns[:, j + 1] += returns[:, j]
+        if j > span.start:
+            returns[j - 1] += returns[j]
+    return _without(Plan(plan.lengths, times, returns), loop, gone)
+
+
+def carrying(plan: Plan, loop: int = 0) -> Plan:
+    """Drop the phase that closes a loop, so that the next one carries the dominant pole."""
+    closer = plan.closers[loop]
+    times, returns = plan.times.copy(), plan.returns.copy()
+    if (total := returns[closer - 1].sum()) > 0:  # the same rate and cycle, with no way out
+        times[closer - 1] /= 1 + total
+        returns[closer - 1] /= total
+    return _without(Plan(plan.lengths, times, returns), loop, [closer])
+
+
+def _without(plan: Plan, loop: int, gone: list[int]) -> Plan:
     kept = np.delete(np.arange(plan.order), gone)
     lengths = tuple(n - len(gone) * (k == loop) for k, n in enumerate(plan.lengths))
-    return Plan(lengths, times[kept], np.tril(returns[np.ix_(kept, kept)], -1))
+    return Plan(lengths, plan.times[kept], np.tril(plan.returns[np.ix_(kept, kept)], -1))

@@ -14,7 +14,7 @@ from flint import arb, fmpq
 
 from exactph.construct.smallest.budget import Budget
 from exactph.construct.smallest.frame import Frame
-from exactph.construct.smallest.loops import Row, closed, stage_of, work
+from exactph.construct.smallest.loops import Row, closed_stage
 from exactph.construct.smallest.model import Model, Plan, np
 from exactph.construct.smallest.solver import Goal, solve
 from exactph.distribution.chain import Chain
@@ -96,9 +96,7 @@ def _chain(frame: Frame, rounding: Rounding, bits: int, budget: Budget) -> Chain
     stages: list[Stage] = [*model.layout.apart]
     for loop in range(len(frame.plan.spans)):
         rows, factor = rows_of(frame, loop, rounding, bits), model.layout.factor(loop)
-        budget.spend(work(rows, factor))
-        exact = closed(rows, factor)
-        if exact is None or (stage := stage_of(exact)) is None:
+        if (stage := closed_stage(rows, factor, budget)) is None:
             return None
         stages.insert(0, stage)
     return Chain(model.transform, stages)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from exactph.construct.smallest.budget import Budget
 from exactph.construct.smallest.frame import Frame, miss
-from exactph.construct.smallest.model import Array, Model, Plan, np
+from exactph.construct.smallest.model import BEYOND_FLOATS, Array, Model, Plan, np
 
 _MOST_STEPS = 150
 _WINDOW, _GAIN = 6, 0.9  # the search ends when so many steps leave this share of the miss
@@ -32,7 +32,7 @@ def solve(model: Model, plan: Plan, goal: Goal, budget: Budget) -> tuple[Plan, f
     """Return the plan at which the search ends, and by how much it misses the goal."""
     try:
         return _solve(model, plan, goal, budget)
-    except np.linalg.LinAlgError:  # the numbers have left the range of floats
+    except BEYOND_FLOATS:
         return plan, inf
 
 
