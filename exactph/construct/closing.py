@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import mul
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq, fmpq_poly
@@ -65,9 +66,10 @@ class _Moving:
 
 
 def _near(value: arb, slack: arb) -> fmpq | None:
-    if not (value.is_finite() and slack.is_finite() and value > slack):
+    if not (value.is_finite() and slack.is_finite() and value > slack > 0):
         return None
-    return simplest_between(midpoint(value - slack), midpoint(value + slack))
+    centre, reach = midpoint(value), midpoint(slack)
+    return simplest_between(centre - reach, centre + reach)
 
 
 def close(span: Sequence[Block | Run], factor: fmpq_poly, smallness: int, bits: int) -> Loop | None:
@@ -80,15 +82,14 @@ def close(span: Sequence[Block | Run], factor: fmpq_poly, smallness: int, bits: 
     with precision(bits + smallness + spread):
         blocks = [_start(stage) for stage in span]
         moving = [block for block in blocks if block.pole is not None]
-        _aim(blocks, factor.degree(), arb(1))
-        chance = (arb(2) ** -smallness / max(_reach(block, moving) for block in moving)).mid()
+        chances = _chances(blocks, factor.degree(), arb(2) ** -smallness)
         share = arb(0.25)
+        _aim(blocks, chances)
         for block in moving:
-            block.target *= chance
             block.move()
         for _ in range(_NEWTON_STEPS):
             former = [block.target for block in moving]
-            _aim(blocks, factor.degree(), chance)
+            _aim(blocks, chances)
             for block in moving:
                 block.move()
             change = max(
@@ -116,34 +117,59 @@ def _start(stage: Block | Run) -> _Moving:
     )
 
 
-def _aim(blocks: list[_Moving], degree: int, chance: arb) -> None:
-    """Set each target so that P = chance·Σ pⱼ at the block's pole, all scaled by their rates."""
+def _ratios(block: _Moving, blocks: list[_Moving], degree: int) -> tuple[list[Any], Any]:
+    """Return p₀, p₁, … at a block's pole, and there the product of the other blocks' polynomials.
+
+    All are scaled by their rates, so that they are near 1 at 0.
+    """
+    assert block.pole is not None
+    pole = block.pole if block.is_pair else block.pole.real
+    others = trailing = arb(1)
+    values: list[Any] = []
+    for other in reversed(blocks):
+        step = 1 + pole / other.rate
+        value = step**other.length - other.feedback if other.length > 1 else step
+        if len(values) < degree:
+            values.append(trailing)
+            for _ in range(min(degree - len(values), other.length - 1)):
+                values.append(values[-1] * step)
+            trailing = trailing * value
+        if other is not block:
+            others = others * value
+    return values, others
+
+
+def _aim(blocks: list[_Moving], chances: list[arb]) -> None:
+    """Set each target so that P = Σ cⱼpⱼ at the block's pole, for the cⱼ in `chances`."""
     for block in blocks:
-        if block.pole is None:
-            continue
-        pole = block.pole if block.is_pair else block.pole.real
-        others = trailing = arb(1)
-        total, count = arb(0), degree
-        for other in reversed(blocks):
-            step = 1 + pole / other.rate
-            value = step**other.length - other.feedback if other.length > 1 else step
-            if count > 0:
-                term = trailing
-                for _ in range(min(count, other.length)):
-                    total, term = total + term, term * step
-                trailing, count = trailing * value, count - other.length
-            if other is not block:
-                others = others * value
-        block.target = (chance * total / others).mid()
+        if block.pole is not None:
+            values, others = _ratios(block, blocks, len(chances))
+            block.target = (sum(map(mul, chances, values)) / others).mid()
 
 
-def _reach(block: _Moving, blocks: list[_Moving]) -> arb:
-    """Return how far the target moves the block's eigenvalue, over the room that it has."""
+def _chances(blocks: list[_Moving], degree: int, reach: arb) -> list[arb]:
+    """Return cⱼ that together move no eigenvalue by more than `reach` times the room that it has.
+
+    Each is as large as that allows: the larger they are, the fewer digits keep them positive.
+    """
+    moving = [block for block in blocks if block.pole is not None]
+    effects = []
+    for block in moving:
+        values, others = _ratios(block, blocks, degree)
+        scale = 1 / abs(others * block.slope() * _room(block, moving))
+        effects.append([(abs(value) * scale).mid() for value in values])
+    chances = [1 / max(arb(1), *column) for column in zip(*effects, strict=True)]
+    total = max(sum(map(mul, chances, row), arb(0)).mid() for row in effects)
+    return [(chance * reach / total).mid() for chance in chances]
+
+
+def _room(block: _Moving, blocks: list[_Moving]) -> arb:
+    """Return the distance from a block's pole to the nearest other one, or to 0."""
     pole = block.pole
     assert pole is not None
     neighbours = [other.pole for other in blocks if other is not block and other.pole is not None]
     neighbours.append(pole.conjugate() if block.is_pair else acb(0))
-    return (abs(block.target / block.slope()) / min(abs(pole - n).mid() for n in neighbours)).mid()
+    return min(abs(pole - neighbour).mid() for neighbour in neighbours)
 
 
 def _loop(runs: Sequence[Any], factor: fmpq_poly) -> Loop | None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from exactph.construct import METHODS
 from exactph.construct.blocks import monocyclic
 from exactph.construct.compose import compose
 from exactph.construct.deconvolve import deconvolve
-from exactph.construct.rational import rational_chain
+from exactph.construct.rational import largest_factor, rational_chain
 from exactph.construct.record import Steps
 from exactph.construct.results import as_given, is_chain_already, result
 from exactph.construct.shortest import shortest_monocyclic
@@ -18,6 +20,7 @@ from exactph.distribution.me import ME, PH
 from exactph.distribution.stages import Block
 from exactph.errors import InputError, LimitExceeded
 
+_AFFORDABLE_DEGREE = 64  # past it the fractions fill megabytes
 _READABLE_DEGREE = 4
 _READABLE_BITS = 64
 # The degree that cot(2π/b) adds to a block's parameters, at most; other lengths add more than 4.
@@ -65,8 +68,9 @@ def to_ph(
     if method == "rational":
         return _rational(distribution)
     found = shortest_monocyclic(distribution)
-    if method == "auto" and distribution.transform.is_rational and not _is_readable(found.chain):
-        return result("rational", distribution, rational_chain(found))
+    if method == "auto" and _prefers_fractions(found.chain):
+        with suppress(LimitExceeded):
+            return result("rational", distribution, rational_chain(found))
     return result("monocyclic", distribution, found)
 
 
@@ -101,6 +105,12 @@ def _by_the_paper(distribution: ME, mu: object, tau: object, rate: object) -> PH
     ph.steps = Steps("paper", distribution, ph, place)
     ph.steps.erlang, ph.steps.tail = factor, tail
     return ph
+
+
+def _prefers_fractions(chain: Chain) -> bool:
+    transform = chain.transform
+    affordable = transform.is_rational and largest_factor(transform) <= _AFFORDABLE_DEGREE
+    return affordable and not _is_readable(chain)
 
 
 def _is_readable(chain: Chain) -> bool:

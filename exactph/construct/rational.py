@@ -34,6 +34,11 @@ def rational_chain(found: Found) -> Found:
     transform = found.chain.transform
     if found.chain.is_rational:
         return found
+    if largest_factor(transform) > limits.LOOP_DEGREE:
+        raise LimitExceeded(
+            f"an irreducible factor of the denominator passes the limit of {limits.LOOP_DEGREE} on "
+            'the degree for a result in fractions. method="monocyclic" has one in closed form.'
+        )
     announce("making every entry a fraction")
     for plan in _plans(transform, found):
         if closed := _closed(plan):
@@ -44,22 +49,28 @@ def rational_chain(found: Found) -> Found:
     )
 
 
+def largest_factor(transform: Transform) -> int:
+    """Return the highest degree of a pole. The fractions' digits grow like its square."""
+    return max(pole.root.degree for pole in transform.poles)
+
+
 def _plans(transform: Transform, free: Found) -> list[Found]:
     """Return chains that can be cut into spans, the best first."""
     if _spans(free) is not None and _is_tidy(free):
         return [free]
-    plans = [free]
-    for arrange in (_by_factor, _by_layer):
-        search = Search(transform, arrange)
-        if plan := search.quick() or (_spans(free) is None and search.longer()):
-            plans.append(plan)
-    plans = [plan for plan in plans if _spans(plan) is not None]
+    searches = [Search(transform, arrange) for arrange in (_by_factor, _by_layer)]
+    plans = _usable([free, *(search.quick() for search in searches)])
+    plans = plans or _usable([search.longer() for search in searches])
     if not plans:  # every tail found is too long to stand inside a loop, so it goes last
         stages = _by_factor(shortest_blocks(transform))
         if tail := long_tail(transform, stages, limits.ORDER, anywhere=False):
             plans.append(Found(Chain(transform, [*stages, tail[1]]), len(stages)))
     # Rational eigenvalues that stay as they are, and a tail apart, are worth a tenth of the order.
     return sorted(plans, key=lambda plan: plan.chain.order * (10 if _is_tidy(plan) else 11))
+
+
+def _usable(plans: list[Found | None]) -> list[Found]:
+    return [plan for plan in plans if plan is not None and _spans(plan) is not None]
 
 
 def _occurrences(blocks: Sequence[Block]) -> list[tuple[int, Block]]:

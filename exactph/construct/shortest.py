@@ -31,6 +31,7 @@ from exactph.progress import announce
 _QUICK_TAIL = 200
 _LONGEST_SWEPT_TAIL = 3_000
 _SWEPT_ENTRIES = 100_000  # length of the tail times phases before it, for one sweep
+_WORK = 10**7  # entries in all sweeps of one exploration: about a second
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Search:
         self.unit = midpoint(-transform.poles[0].ball().real)
         self.proposals: list[Proposal] = []
         self._tried: set[tuple[Stage, ...]] = set()
+        self._work = 0
         with precision(64):
             self._places = {p: complex(p.ball() / arb(self.unit)) for p in transform.poles}
 
@@ -110,7 +112,7 @@ class Search:
         stages = tuple(stages)
         size = sum(stage.length for stage in stages)
         before = self.best
-        if stages in self._tried or (before and size >= before.order):
+        if stages in self._tried or (before and size >= before.order) or self._work > _WORK:
             return False
         self._tried.add(stages)
         whole = self.floats(stages)
@@ -127,16 +129,17 @@ class Search:
             for phase in whole.phases[start:end]
         ]
         for place, end in reversed(list(enumerate(starts))):
-            if end > last + 1:
+            if end > last + 1 and self._work <= 2 * _WORK:
                 head = Head(whole.weights[:end], phases[:end])
                 room = self.best.order - size - 1 if self.best else most
                 if found := head.shortest(min(room, most, _SWEPT_ENTRIES // end + _QUICK_TAIL)):
                     self.proposals.append(Proposal(stages, place, *found, head))
+                self._work += head.work
         return self.best is not before
 
     def explore(self, most: int) -> None:
         """Try the shortest blocks, then other orders and longer blocks while that pays."""
-        self._tried.clear()
+        self._tried, self._work = set(), 0
         blocks = shortest_blocks(self.transform)
         self.consider(self._arrange(blocks), most)
         if all(block.pole.is_real for block in blocks):

@@ -21,12 +21,13 @@ _SHORT_TAIL = 24  # past it the failures are ordered by rate, and bisection can 
 _RISES = 3
 
 
-@dataclass(frozen=True)
+@dataclass
 class Head:
     """The phases before a tail, with their weights, in units where the dominant rate is near 1."""
 
     weights: Sequence[float]
     phases: Sequence[Phase]
+    work: int = 0  # the entries that the sweeps have computed
 
     def sweep(self, rate: float, most: int) -> int:
         """Return the length that works, or ~k if the rate fails at k, or ~most if none shows."""
@@ -37,6 +38,7 @@ class Head:
         for length in range(most):
             if old[-1] < 0:
                 return ~length
+            self.work += len(old)
             pairs = zip(old, stay, (0.0, *old), come, strict=False)
             new = [here * a + before * b for here, a, before, b in pairs]
             for source, target, share in returns:

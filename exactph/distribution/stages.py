@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
@@ -130,13 +131,18 @@ class Loop(_Exact):
         return {}
 
     def _remainder(self, modulus: Poly) -> Poly:
-        leading = [fmpq_poly([1])]  # those of the first phases, over their forward rates
-        for phase in self.phases():
-            following = leading[-1] * polynomial([phase.rate, 1])
-            for target, rate in phase.returns:
-                following -= scaled(leading[target], rate)
-            leading.append(scaled(following, 1 / phase.forward) % modulus)
-        return leading[-1]
+        phases = self.phases()
+        cuts = {place for i, j, _ in self.returns for place in (i, i + 1, j)}
+        cuts |= {i for i in range(1, self.length) if self.rates[i] != self.rates[i - 1]}
+        leading = {0: fmpq_poly([1])}  # those of the first phases, over their forward rates
+        for start, end in pairwise(sorted({0, *cuts, self.length})):
+            rate, forward, returns = phases[start]
+            line = polynomial([rate / forward, 1 / forward])
+            following = leading[start] * power_mod(line, end - start, modulus)
+            for target, back in returns:
+                following -= scaled(leading[target], back / forward)
+            leading[end] = following % modulus
+        return leading[self.length]
 
 
 @dataclass(frozen=True)
