@@ -16,7 +16,7 @@ from exactph.construct.smallest.solver import Goal, solve
 from exactph.distribution.chain import Chain
 from exactph.progress import announce
 
-_WORK = 3e6  # for each unit of effort
+_WORK = 4.5e6  # for each unit of effort
 _PATIENCE = 12  # failures in a row, for each unit of effort
 _LONGEST_GUESS = 40
 

@@ -17,7 +17,7 @@ from exactph.exact.field import Algebraic, Number, height_bits, sign
 from exactph.exact.matrices import echelon
 from exactph.exact.polynomials import Poly, polynomial, scaled
 
-_LONGEST_ENTRY, _ALL_ENTRIES = 100_000, 2_000_000  # bits
+_LONGEST_ENTRY, _ALL_ENTRIES = 100_000, 4_000_000  # bits
 
 
 class Row(NamedTuple):
@@ -53,7 +53,9 @@ def _work(rows: Sequence[Row], factor: Poly) -> float:
     """Return about what it takes to close these rows and to prove the result."""
     entries, degree = sum(1 + len(row.returns) for row in rows), factor.degree()
     field = max(c.field.degree if isinstance(c, Algebraic) else 0 for c in factor.coeffs())
-    return 500 + 10 * entries * degree + 4 * field**2 * degree * (entries + degree**2)
+    height = max(height_bits(row.rate) for row in rows)
+    in_field = 4 * field**2 * degree * (entries + degree**2)
+    return 500 + 10 * entries * degree + degree**4 * height / 5000 + in_field
 
 
 def closed_stage(rows: Sequence[Row], factor: Poly, budget: Budget) -> Run | Loop | None:
