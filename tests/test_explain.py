@@ -74,8 +74,8 @@ def test_a_short_tail_has_its_link_checked_and_a_long_one_does_not_claim_so():
 
 
 def test_a_tie_in_the_length_of_a_block_is_explained():
-    assert "exact equality" in told(density("exp(-x) + exp(-2*x)*cos(x)/2"))  # tan(π/4) = 2 − 1
-    assert "exact equality" not in told(density("exp(-x) + exp(-3*x)*cos(x)/2"))
+    assert "leaves no margin" in told(density("exp(-x) + exp(-2*x)*cos(x)/2"))  # tan(π/4) = 2 − 1
+    assert "leaves no margin" not in told(density("exp(-x) + exp(-3*x)*cos(x)/2"))
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -48,7 +48,9 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 def _convert(parser: ArgumentParser) -> None:
     _distribution(parser)
     _construction(parser, "auto")
-    parser.add_argument("--effort", type=int, help="how long the method smallest searches")
+    parser.add_argument(
+        "--effort", type=int, help="how long the method smallest searches (default: 4)"
+    )
     shape = parser.add_mutually_exclusive_group()
     shape.add_argument("--json", action="store_true", help="print the summary as JSON")
     shape.add_argument(

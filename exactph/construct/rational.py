@@ -22,6 +22,7 @@ from exactph.distribution.chain import Chain
 from exactph.distribution.stages import Block, Run, Stage
 from exactph.distribution.transform import Transform
 from exactph.errors import LimitExceeded
+from exactph.exact.field import height_bits
 from exactph.exact.poles import Pole
 from exactph.progress import announce
 
@@ -159,5 +160,10 @@ def _with_loops(chain: Chain, spans: list[range], smallness: int) -> list[Stage]
         factor = prod(factors.values(), start=fmpq_poly([1]))
         if (loop := close(inside, factor, smallness, chain.transform.spectrum.bits)) is None:
             return None
+        if max(map(height_bits, loop.numbers)) > 3.3 * limits.DIGITS:
+            raise LimitExceeded(
+                f"a fraction of the result would pass the limit of {limits.DIGITS} digits. "
+                'method="monocyclic" has a short closed form.'
+            )
         stages[span.start : span.stop] = [loop]
     return stages

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from exactph.distribution.transform import Transform
 from exactph.exact.balls import Unresolved, midpoint, refine
 from exactph.exact.poles import Pole, compare_real_part
 from exactph.exact.roots import vanishes
+
+_TIE_BITS = 2**13
 
 
 def unstable_pole(transform: Transform) -> Pole | None:
@@ -26,7 +28,11 @@ def rivals(transform: Transform) -> list[Pole]:
 
 
 def shortest_cycle(pole: Pole, dominant: Pole) -> tuple[int, bool]:
-    """Return the least n with c·tan(π/n) ≤ a − λ₁ for the pair −a ± ic, and whether it is a tie."""
+    """Return the least n with c·tan(π/n) ≤ a − λ₁ for the pair −a ± ic, and whether it is a tie.
+
+    Proving a tie between roots of high degree can take too many bits. Then the n of the tie is
+    returned as one. That claims nothing: n − 1 is proved too short, and n + 1 long enough.
+    """
 
     def attempt() -> tuple[int, bool]:
         offset = pole.ball() - dominant.ball()
@@ -40,7 +46,7 @@ def shortest_cycle(pole: Pole, dominant: Pole) -> tuple[int, bool]:
             return nearest, False
         turned = offset * acb(arb(fmpq(-1, nearest))).exp_pi_i()
         degree = pole.root.degree**2 * dominant.root.degree * 2 * nearest
-        if vanishes(acb(2 * turned.real), [pole.root, dominant.root], degree):
+        if ctx.prec >= _TIE_BITS or vanishes(acb(2 * turned.real), [pole.root, dominant.root], degree):
             return nearest, True
         raise Unresolved("the length of a block")
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
+from itertools import pairwise
 from typing import Any, TypeAlias
 
-from flint import arb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb_poly, fmpq, fmpq_poly
 
 from exactph.exact.field import Algebraic, Number, real_ball
 
@@ -171,12 +172,17 @@ def norm(poly: Poly) -> fmpq_poly:
     if isinstance(poly, fmpq_poly):
         return poly
     field = next(c.field for c in poly.coeffs() if isinstance(c, Algebraic))
-    ring = fmpq_mpoly_ctx.get(("x", "y"), "lex")
-    rows = [c.polynomial.coeffs() if isinstance(c, Algebraic) else [c] for c in poly.coeffs()]
-    lifted = ring.from_dict({(i, j): c for i, row in enumerate(rows) for j, c in enumerate(row)})
-    modulus = ring.from_dict({(0, j): c for j, c in enumerate(field.modulus.coeffs())})
-    terms = lifted.resultant(modulus, "y").to_dict()
-    return fmpq_poly([terms.get((k, 0), 0) for k in range(poly.degree() * field.degree + 1)])
+    parts = [c.polynomial if isinstance(c, Algebraic) else fmpq_poly([c]) for c in poly.coeffs()]
+    # Resultants at whole numbers and Newton's forward differences: FLINT's resultant in two
+    # variables takes minutes where this takes a second.
+    points = range(poly.degree() * field.degree + 1)
+    values = [field.modulus.resultant(evaluate(parts, fmpq_poly([x]))) for x in points]
+    total, binomial = fmpq_poly(), fmpq_poly([1])
+    for x in points:
+        total += values[0] * binomial
+        binomial *= fmpq_poly([-x, 1]) / (x + 1)
+        values = [after - before for before, after in pairwise(values)]
+    return total
 
 
 def enclose(poly: Poly) -> arb_poly:

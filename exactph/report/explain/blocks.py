@@ -67,7 +67,7 @@ def block_rules(chain: Chain, shortest: bool) -> Nodes:
     yield checked("The inequality holds for each block, in ball arithmetic.")
     if shortest and any(shortest_cycle(block.pole, transform.poles[0])[1] for _, block in pairs):
         yield Paragraph(
-            "For a pair here, one phase fewer gives exact equality. That would not do: the block "
+            "For a pair here, one phase fewer leaves no margin to prove. At equality the block "
             "would decay as slowly as the dominant term, and the first weight could vanish."
         )
 

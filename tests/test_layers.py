@@ -1,0 +1,63 @@
+"""Imports point one way, as docs/architecture.md draws it."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "exactph"
+LAYERS = ["exact", "distribution", "decide", "construct", "formats", "report", "cli"]
+SHARED = {"errors", "limits", "progress", "extras", "typeset"}
+PARSER = {"exactph.exact.syntax", "exactph.exact.tokens"}
+
+
+def imported(path):
+    """Every module that a file imports, anywhere in it."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            whole = node.module == "exactph"
+            yield from (f"exactph.{a.name}" for a in node.names) if whole else [node.module]
+
+
+def parts(folder):
+    """The parts of the package that the files of one folder import, each with one such file."""
+    files = list((PACKAGE / folder).rglob("*.py"))
+    assert files
+    names = ((name.split("."), path) for path in files for name in imported(path))
+    return {name[1]: path.name for name, path in names if name[0] == "exactph" and len(name) > 1}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_those_below_it(layer):
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], *SHARED, "__version__"}
+    if layer in ("report", "cli"):
+        allowed.add("verify")
+    assert {part: file for part, file in parts(layer).items() if part not in allowed} == {}
+
+
+def test_the_verifier_shares_only_the_parser_of_numbers():
+    names = {name for path in (PACKAGE / "verify").glob("*.py") for name in imported(path)}
+    ours = {name for name in names if name.startswith("exactph")}
+    outside = {name for name in ours if name.split(".")[1] not in {"verify", "errors", "limits"}}
+    assert outside <= PARSER
+    assert not any(name.startswith("flint") for name in names)
+
+
+def loaded(script):
+    report = "; import sys; print(*sys.modules)"
+    return subprocess.check_output([sys.executable, "-c", script + report], text=True).split()
+
+
+def test_reading_the_arguments_imports_nothing_heavy():
+    modules = loaded("from exactph.cli.arguments import parse; parse(['check', '-'])")
+    assert not {"sympy", "flint", "mpmath", "rich"} & set(modules)
+
+
+def test_converting_needs_no_extra():
+    modules = loaded("from exactph.cli import main; main(['convert', '--example', 'stiff'])")
+    assert not {"numpy", "scipy", "matplotlib", "rich"} & set(modules)
