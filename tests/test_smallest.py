@@ -110,7 +110,7 @@ def test_a_rate_that_works_at_one_value_only_is_found(scale):
 
 def test_a_single_irrational_point_is_a_candidate_and_a_near_miss_is_none():
     square = fmpq_poly([-2, 0, 1])
-    assert candidates([-square * square]) == [ROOT]
+    assert [root.expr for root in candidates([-square * square])] == [ROOT]
     assert candidates([square, -square - fmpq(1, 10**40)]) == []
 
 

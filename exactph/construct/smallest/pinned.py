@@ -17,10 +17,11 @@ from exactph.distribution.chain import Chain
 from exactph.distribution.stages import Loop, Run, Stage
 from exactph.distribution.transform import Transform
 from exactph.distribution.weights import Numerator, peel
-from exactph.exact.field import Algebraic, Number, sign
+from exactph.exact.field import Algebraic, Number, height_bits, sign
 from exactph.exact.polynomials import Poly, polynomial
 
 _LARGEST_DEGREE = 24  # of the polynomials over the rationals, and the most phases beside the tail
+_LARGEST_SIZE = 1_000_000  # about the bits of one such polynomial
 
 
 def pinned_tail(transform: Transform, stages: Sequence[Stage], most: int) -> Found | None:
@@ -32,7 +33,8 @@ def pinned_tail(transform: Transform, stages: Sequence[Stage], most: int) -> Fou
     numbers = [*transform.coefficients, *(n for stage in exact for n in stage.numbers)]
     degree = max(n.field.degree if isinstance(n, Algebraic) else 1 for n in numbers)
     length = most - blocks.order
-    if length * degree > _LARGEST_DEGREE:
+    height = length * sum(map(height_bits, numbers))
+    if length * degree > _LARGEST_DEGREE or height * (length * degree) > _LARGEST_SIZE:
         return None
     flow = Numerator(transform.numerator, transform.denominator)
     for place in range(len(exact), 0, -1):

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from flint import arb, fmpq
-from sympy import Expr
 
 from exactph.distribution.stages import Loop, Run
 from exactph.distribution.transform import Transform
@@ -17,15 +16,17 @@ from exactph.exact.field import Number, height_bits, sign
 from exactph.exact.poles import Pole, Spectrum
 from exactph.exact.polynomials import Poly, enclose, polynomial
 
+_MOST_BITS = 4096  # less precision only leaves more candidates
 
-def candidates(conditions: Sequence[Poly]) -> list[fmpq | Expr]:
+
+def candidates(conditions: Sequence[Poly]) -> list[fmpq | Pole]:
     """Return the x > 0 worth a proof that no condition is negative there, short fractions first.
 
     Such x make up closed intervals that end at roots. The list has those ends, and a fraction
     from the inside of each interval that the working precision resolves.
 
     >>> from flint import fmpq_poly
-    >>> candidates([fmpq_poly([-2, 0, 1]), fmpq_poly([2, 0, -1])])
+    >>> [root.expr for root in candidates([fmpq_poly([-2, 0, 1]), fmpq_poly([2, 0, -1])])]
     [sqrt(2)]
     """
     signs = [{sign(c) for c in condition.coeffs()} for condition in conditions]
@@ -34,7 +35,7 @@ def candidates(conditions: Sequence[Poly]) -> list[fmpq | Expr]:
     doubtful = [c for c, seen in zip(conditions, signs, strict=True) if -1 in seen]
     roots = [root for c in doubtful for root in Spectrum(c).poles if root.is_real]
     longest = max((height_bits(c) for p in doubtful for c in p.coeffs()), default=0)
-    with precision(128 + 4 * longest):
+    with precision(min(128 + 2 * longest, _MOST_BITS)):
         enclosures = [enclose(condition) for condition in doubtful]
 
         def may_hold(x: arb) -> bool:
@@ -43,7 +44,7 @@ def candidates(conditions: Sequence[Poly]) -> list[fmpq | Expr]:
         ends = [root for root in roots if may_hold(root.ball().real)]
         fractions = [x for x in _between(ends) if may_hold(arb(x))]
     fractions += [end.rational for end in ends if end.rational is not None]
-    irrational = [end.parts[0] for end in ends if end.rational is None]
+    irrational = [end for end in ends if end.rational is None]
     return [*dict.fromkeys([*sorted(fractions, key=height_bits), *irrational])]
 
 
@@ -55,14 +56,14 @@ def _between(roots: list[Pole]) -> Iterator[fmpq]:
 
 
 def adjoined(
-    point: fmpq | Expr, transform: Transform, stages: Sequence[Run | Loop] = ()
+    point: fmpq | Pole, transform: Transform, stages: Sequence[Run | Loop] = ()
 ) -> tuple[Number, Transform, list[Run | Loop]] | None:
     """Return all three in one number field, or None if its degree would pass the limit."""
     if isinstance(point, fmpq):
         return point, transform, list(stages)
     try:
-        values = [*transform.coefficients, *(n for stage in stages for n in stage.numbers), point]
-        numbers = iter(embed(values))
+        values = [*transform.coefficients, *(n for stage in stages for n in stage.numbers)]
+        numbers = iter(embed([*values, point.parts[0]]))
     except LimitExceeded:
         return None
     parts = transform.numerator, transform.denominator

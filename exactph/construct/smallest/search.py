@@ -18,6 +18,7 @@ from exactph.errors import InputError, LimitExceeded, MissingExtra
 from exactph.progress import announce
 
 DEFAULT_EFFORT = 4
+_PINNED = 2  # the arrangements that get the dearer, exact search for a tail
 _LONGEST_SEARCHED = 1_000
 
 
@@ -77,8 +78,8 @@ def _shorter(start: Found, order: int, bound: int, effort: int) -> Iterator[Foun
     if bound == 3 and (chain := three_phases(transform)):
         yield Found(chain, None)
         return
-    for stages in arrangements(start):
-        for construction in (with_tail, pinned_tail):
+    for number, stages in enumerate(arrangements(start)):
+        for construction in (with_tail, pinned_tail) if number < _PINNED else (with_tail,):
             while order > bound and (found := construction(transform, stages, order - 1)):
                 order = found.chain.order
                 yield found
