@@ -41,14 +41,14 @@ class ClosedForm(AtomicExpr):
     _digest: bytes
     _needs: set[ClosedForm]
 
-    def __new__(cls, definition: Expr) -> ClosedForm:
+    def __new__(cls, definition: Expr, digest: bytes | None = None) -> ClosedForm:
         atom = super().__new__(cls)
         atom.definition, atom._ball = definition, (0, acb(0))
-        atom._digest, atom._needs = _digest(definition), definition.atoms(ClosedForm)
+        atom._digest, atom._needs = digest or _digest(definition), definition.atoms(ClosedForm)
         return atom
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return ClosedForm, (self.definition,)
+        return ClosedForm, (self.definition, self._digest)  # unpickling rearranges a definition
 
     def _hashable_content(self) -> tuple[bytes]:
         return (self._digest,)

@@ -27,6 +27,7 @@ from exactph.formats.write import dumps
 _WIDTH = 96
 _LABEL = 8
 _MOST_WEIGHTS = 24
+_LONGEST_WEIGHT = 12
 _MOST_STAGES = 30
 _MOST_RATES = 6
 _MOST_PHASES_IN_JSON = 100
@@ -151,10 +152,14 @@ def _witness(witness: Any) -> Any:
 
 def _weights(ph: PH) -> list[str]:
     form = ph.form
+    rounded = ["0" if w.is_zero() else exact_or(None, w) for w in form.enclosures(32)[0]]
     if isinstance(form, Explicit) or (isinstance(form, Chain) and form.in_field is not None):
         with suppress(LimitExceeded):
-            return [brief(weight) for weight in form.explicit().alpha]
-    return ["0" if w.is_zero() else exact_or(None, w) for w in form.enclosures(32)[0]]
+            exact = [brief(weight) for weight in form.explicit().alpha]
+            return [
+                t if len(t) <= _LONGEST_WEIGHT else r for t, r in zip(exact, rounded, strict=True)
+            ]
+    return rounded
 
 
 def _rows(ph: PH) -> Iterator[_Row]:
