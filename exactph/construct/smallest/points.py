@@ -44,8 +44,9 @@ def candidates(conditions: Sequence[Poly]) -> list[fmpq | Pole]:
         ends = [root for root in roots if may_hold(root.ball().real)]
         fractions = [x for x in _between(ends) if may_hold(arb(x))]
     fractions += [end.rational for end in ends if end.rational is not None]
-    irrational = [end for end in ends if end.rational is None]
-    return [*dict.fromkeys([*sorted(fractions, key=height_bits), *irrational])]
+    distinct = {(*end.root.polynomial.coeffs(), end.root.index): end for end in ends}
+    irrational = [end for end in distinct.values() if end.rational is None]
+    return [*sorted(dict.fromkeys(fractions), key=height_bits), *irrational]
 
 
 def _between(roots: list[Pole]) -> Iterator[fmpq]:
