@@ -44,8 +44,7 @@ def test_the_readme_shows_what_the_command_prints(capsys):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     shown = re.search(r"```text\n(.*?)```", readme, re.DOTALL)[1]
     main(["convert", "--example", "horvath-telek"])
-    pattern = ".*".join(map(re.escape, shown.split("…")))
-    assert re.fullmatch(pattern, capsys.readouterr().out, re.DOTALL)
+    assert capsys.readouterr().out == shown
 
 
 def test_the_links_of_the_manual_lead_somewhere():
