@@ -7,8 +7,7 @@ which has the same methods. Coefficients are listed from the constant term up.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any, TypeAlias
 
 from flint import arb_poly, fmpq, fmpq_poly
