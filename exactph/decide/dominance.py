@@ -46,7 +46,9 @@ def shortest_cycle(pole: Pole, dominant: Pole) -> tuple[int, bool]:
             return nearest, False
         turned = offset * acb(arb(fmpq(-1, nearest))).exp_pi_i()
         degree = pole.root.degree**2 * dominant.root.degree * 2 * nearest
-        if ctx.prec >= _TIE_BITS or vanishes(acb(2 * turned.real), [pole.root, dominant.root], degree):
+        if ctx.prec >= _TIE_BITS or vanishes(
+            acb(2 * turned.real), [pole.root, dominant.root], degree
+        ):
             return nearest, True
         raise Unresolved("the length of a block")
 
