@@ -16,6 +16,9 @@ TRANSFORMS = {
     "a repeated cubic": "(s + 3)**4/(s**3 + 6*s**2 + 14*s + 7)**2",
     "a repeated pair": "(s**2 + 4*s + 10)/((s + 1)*(s**2 + 9*s + 24)*(s**2 + 5*s + 19)**2)",
     "irrational poles 1e-12 apart": "(s**2 + s + 2)/(((s + 1)**2 - 2/10**24)*(s + 3))",
+    "a block that has another pole too": "(s + 5)/(((s + 6)**3 - 19)*(s**2 + 9*s + 7))",
+    "a block that has all poles": "1/(((s + 3)**5 - 100)*((s + 2)**4 - 9))",
+    "a block of four phases last in its loop": "(s**2 + 2*s + 13)/((s + 9)**5 - 24063)**2",
     "factors of each kind": "(s**2 + 2*s + 5)**2/((s + 1)**2*(s**2 + 7*s + 11)*"
     "(s**3 + 12*s**2 + 60*s + 101)*(s + 9))",
 }
@@ -70,6 +73,29 @@ def test_every_kind_of_factor_gets_fractions(name):
 def test_extreme_scales_convert_and_verify(name):
     ph = to_ph(ME.from_density(DENSITIES[name], normalize=True))
     assert exactph.verify(ph.certificate).ok
+
+
+@pytest.mark.parametrize(
+    ("terms", "reachable"),
+    [
+        ("exp(-5*x)*(3*sin(5*x) - 2*cos(5*x)) + 2*exp(-12*x)*(cos(11*x) + sin(11*x))", 13),
+        ("exp(-12*x)*(1.5*cos(12*x) + 2.75*sin(12*x))", 8),
+        ("exp(-7*x)*(1.25*cos(10*x) + 1.75*sin(10*x))", 10),
+        ("6.25*exp(-6*x) + exp(-7*x)*(0.75*sin(8*x) - 1.75*cos(8*x))", 10),
+        ("3*exp(-4*x) + 3.25*exp(-12*x) - exp(-2*x)*(0.5*cos(10*x) + 1.25*sin(10*x))", 110),
+    ],
+)
+def test_the_search_is_as_good_as_trying_every_arrangement(terms, reachable):
+    """The orders are from a float search over all orders, five lengths a block and 500 rates."""
+    ph = to_ph(ME.from_density(f"exp(-x) + {terms}", normalize=True), "monocyclic")
+    assert ph.order <= reachable
+
+
+def test_a_loaded_chain_knows_its_erlang_factor():
+    steps = reloaded(to_ph(ME.from_density("x*exp(-x)"), "paper", mu=3).certificate).steps
+    assert (steps.erlang.length, steps.erlang.mu) == (1, 3)
+    assert steps.deconvolved == steps.monocyclic == ME.from_density("(2*x + 1)*exp(-x)/3")
+    assert steps.deconvolved.A * steps.W_hat == steps.W_hat * steps.monocyclic.A
 
 
 def test_rational_eigenvalues_stay_and_the_matrix_is_sparse():

@@ -158,7 +158,9 @@ def _chances(blocks: list[_Moving], degree: int, reach: arb) -> list[arb]:
         values, others = _ratios(block, blocks, degree)
         scale = 1 / abs(others * block.slope() * _room(block, moving))
         effects.append([(abs(value) * scale).mid() for value in values])
-    chances = [1 / max(arb(1), *column) for column in zip(*effects, strict=True)]
+    # Equal effects would cancel at a block's own pole, where they turn like the roots of unity.
+    columns = enumerate(zip(*effects, strict=True), degree)
+    chances = [1 / (k * max(arb(1), *column)) for k, column in columns]
     total = max(sum(map(mul, chances, row), arb(0)).mid() for row in effects)
     return [(chance * reach / total).mid() for chance in chances]
 

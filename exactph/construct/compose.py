@@ -27,17 +27,17 @@ def compose(factor: ErlangFactor, rest: PH) -> PH:
         mu = fmpq(factor.mu.p, factor.mu.q)
         pole = next((pole for pole in whole.poles if pole.rational == -mu), None)
         prefix = Block(pole, factor.length) if pole else Run(factor.length, mu)
-        composed = Chain(whole, [_with_poles_of(whole, stage) for stage in chain.stages], prefix)
+        composed = Chain(whole, [with_poles_of(whole, stage) for stage in chain.stages], prefix)
         composed.proof = chain.proof
     result = PH._of(composed, rest, whole)
     result.given = factor.whole.given
     return result
 
 
-def _with_poles_of(transform: Transform, stage: Stage) -> Stage:
-    """Name a block's pole in the whole transform, which has one more if −μ was among them."""
+def with_poles_of(transform: Transform, stage: Stage) -> Stage:
+    """Name a block's pole in a transform that has the same poles, but for the factor's −μ."""
     if not isinstance(stage, Block) or stage.pole in transform.poles:
         return stage
     with precision(transform.spectrum.bits):
-        (pole,) = (pole for pole in transform.poles if pole.ball().overlaps(stage.pole.ball()))
-    return Block(pole, stage.length)
+        same = (pole for pole in transform.poles if pole.ball().overlaps(stage.pole.ball()))
+        return Block(next(same, stage.pole), stage.length)

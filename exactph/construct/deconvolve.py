@@ -60,9 +60,10 @@ def deconvolve(distribution: ME, mu: object = None) -> ErlangFactor:
     return ErlangFactor(length, to_sympy(rate), rest, distribution)
 
 
-def _rest(minimal: ME, mu: fmpq) -> ME:
+def without_factor(minimal: ME, mu: fmpq, length: int) -> ME:
+    """Return (1 + (d/dx)/μ)^length f in Jordan form, whatever its sign."""
     transform = minimal.transform
-    factor = fmpq_poly([1, 1 / mu]) ** transform.flatness
+    factor = fmpq_poly([1, 1 / mu]) ** length
     numerator, common = transform.numerator * factor, gcd(transform.denominator, factor)
     if common.degree() == 0:
         return jordan_form(ME._of(minimal.form, minimal, transform.over(numerator)))
@@ -75,7 +76,7 @@ def _search(minimal: ME) -> tuple[fmpq, ME]:
     with precision(64):
         mu = -2 * dominant.rational if dominant.rational else short_above(-2 * dominant.ball().real)
     for _ in range(limits.DOUBLINGS):
-        rest = _rest(minimal, mu)
+        rest = without_factor(minimal, mu, minimal.transform.flatness)
         if rest.degree == minimal.degree and decide(rest).status == PHASE_TYPE:
             return mu, rest
         mu *= 2
@@ -89,7 +90,7 @@ def _checked(minimal: ME, mu: fmpq) -> ME:
             f"mu = {brief(mu)} does not work: -mu must lie left of the dominant pole "
             f"{brief(dominant)}. Take a larger mu, or leave it out."
         )
-    rest = _rest(minimal, mu)
+    rest = without_factor(minimal, mu, minimal.transform.flatness)
     if (verdict := decide(rest)).status == UNDECIDED:
         raise LimitExceeded(
             f"mu = {brief(mu)} could not be proved to work: with the Erlang factor split off, "

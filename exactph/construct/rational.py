@@ -8,7 +8,8 @@ twice, so the occurrences of a repeated factor go into spans of their own, in se
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from math import prod
 
 from flint import fmpq_poly
@@ -22,6 +23,7 @@ from exactph.distribution.chain import Chain
 from exactph.distribution.stages import Block, Run, Stage
 from exactph.distribution.transform import Transform
 from exactph.errors import LimitExceeded
+from exactph.exact.balls import precision
 from exactph.exact.field import height_bits
 from exactph.exact.poles import Pole
 from exactph.progress import announce
@@ -55,23 +57,58 @@ def largest_factor(transform: Transform) -> int:
     return max(pole.root.degree for pole in transform.poles)
 
 
-def _plans(transform: Transform, free: Found) -> list[Found]:
-    """Return chains that can be cut into spans, the best first."""
+def _plans(transform: Transform, free: Found) -> Iterator[Found]:
+    """Yield chains that can be cut into spans, the best first."""
     if _spans(free) is not None and _is_tidy(free):
-        return [free]
-    searches = [Search(transform, arrange) for arrange in (_by_factor, _by_layer)]
-    plans = _usable([free, *(search.quick() for search in searches)])
-    plans = plans or _usable([search.longer() for search in searches])
-    if not plans:  # every tail found is too long to stand inside a loop, so it goes last
-        stages = _by_factor(shortest_blocks(transform))
-        if tail := long_tail(transform, stages, limits.ORDER, anywhere=False):
-            plans.append(Found(Chain(transform, [*stages, tail[1]]), len(stages)))
+        yield free
+    orders, bits = (list, _by_factor, _by_layer), transform.spectrum.bits
+    searches = [Search(transform, partial(_arranged, order, bits)) for order in orders]
+    if _spans(free) is not None:
+        del searches[0]
+    yield from _ranked([free, *(search.quick() for search in searches)])
+    yield from _ranked([search.longer() for search in searches])
+    # Every tail found is too long to stand inside a loop, so it goes last.
+    stages = _arranged(_by_factor, bits, shortest_blocks(transform))
+    if tail := long_tail(transform, stages, limits.ORDER, anywhere=False):
+        yield from _ranked([Found(Chain(transform, [*stages, tail[1]]), len(stages))])
+
+
+def _ranked(plans: list[Found | None]) -> list[Found]:
+    usable = [plan for plan in plans if plan is not None and _spans(plan) is not None]
     # Rational eigenvalues that stay as they are, and a tail apart, are worth a tenth of the order.
-    return sorted(plans, key=lambda plan: plan.chain.order * (10 if _is_tidy(plan) else 11))
+    return sorted(usable, key=lambda plan: plan.chain.order * (10 if _is_tidy(plan) else 11))
 
 
-def _usable(plans: list[Found | None]) -> list[Found]:
-    return [plan for plan in plans if plan is not None and _spans(plan) is not None]
+def _arranged(
+    order: Callable[[list[Block]], list[Block]], bits: int, blocks: list[Block]
+) -> list[Block]:
+    """Order the blocks, and lengthen those that would bring a pole into their span twice."""
+    blocks = order(blocks)
+    while True:
+        crowding = (
+            k for span in _ranges(blocks) for k in span if _has_another(blocks, k, span, bits)
+        )
+        if (k := next((k for k in crowding if not blocks[k].pole.is_real), None)) is None:
+            return blocks
+        blocks[k] = Block(blocks[k].pole, blocks[k].length + 1)
+
+
+def _has_another(stages: Sequence[Stage], index: int, span: range, bits: int) -> bool:
+    """Return whether one stage may have the pole of another block of its span as an eigenvalue.
+
+    The block of three phases for the complex roots of (s + 6)³ − 21 has the real root too.
+    """
+    stage = stages[index]
+    own = stage.pole if isinstance(stage, Block) else None
+    if own is not None and own.is_real:
+        return False
+    poles = [s.pole for k in span if isinstance(s := stages[k], Block) and s.pole is not own]
+    with precision(bits):
+        if not isinstance(stage, Block):
+            return any(pole.rational == -stage.numbers[0] for pole in poles)
+        rate, radius = stage.circle()
+        places = ((pole.ball() + rate) / radius for pole in poles)
+        return any(abs(z).contains(1) and (z**stage.length).contains(1) for z in places)
 
 
 def _occurrences(blocks: Sequence[Block]) -> list[tuple[int, Block]]:
@@ -102,9 +139,8 @@ def _is_fractional(stage: Stage) -> bool:
     return stage.exact is not None
 
 
-def _spans(plan: Found) -> list[range] | None:
-    """Return the spans as ranges of stages, or None if one of them cannot be closed."""
-    stages = plan.chain.stages
+def _ranges(stages: Sequence[Stage]) -> list[range]:
+    """Return the spans as ranges of stages."""
     seen: Counter[Pole] = Counter()
     ends: dict[tuple[int, int], list[int]] = {}
     for index, stage in enumerate(stages):
@@ -117,10 +153,18 @@ def _spans(plan: Found) -> list[range] | None:
         if spans and start < spans[-1].stop:
             start, stop = spans[-1].start, max(stop, spans.pop().stop)
         spans.append(range(start, stop))
-    for span in spans:
+    return spans
+
+
+def _spans(plan: Found) -> list[range] | None:
+    """Return the spans, or None if one of them cannot be closed."""
+    stages = plan.chain.stages
+    for span in (spans := _ranges(stages)):
         inside = stages[span.start : span.stop]
         blocks = [stage for stage in inside if isinstance(stage, Block)]
         if any(occurrence for occurrence, _ in _occurrences(blocks)):
+            return None
+        if any(_has_another(stages, k, span, plan.chain.transform.spectrum.bits) for k in span):
             return None
         if any(isinstance(stage, Run) and stage.length > _LONGEST_LOOP_TAIL for stage in inside):
             return None

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from flint import fmpq
 from sympy import ImmutableMatrix
 
 from exactph.construct.blocks import FeedbackErlang, described
-from exactph.construct.deconvolve import ErlangFactor
+from exactph.construct.compose import with_poles_of
+from exactph.construct.deconvolve import ErlangFactor, without_factor
 from exactph.construct.intertwine import intertwiner
 from exactph.construct.minimal import Staircase, jordan_form, staircase
 from exactph.construct.tail import Tail
@@ -42,7 +44,14 @@ class Steps(Typeset):
     @cached_property
     def erlang(self) -> ErlangFactor:
         """Step 2: the Erlang factor."""
-        return ErlangFactor(0, None, self.minimal, self.source)
+        chain = self._result.form
+        if self.method == "given" or not isinstance(chain, Chain) or not chain.prefix:
+            return ErlangFactor(0, None, self.minimal, self.source)
+        run = chain.prefix.exact
+        if run is None or not isinstance(run.rate, fmpq):
+            raise InputError("the chain's Erlang factor has an irrational rate, unlike Step 2's.")
+        rest = without_factor(self.minimal, run.rate, run.length)
+        return ErlangFactor(run.length, to_sympy(run.rate), rest, self.source)
 
     @property
     def deconvolved(self) -> ME:
@@ -69,13 +78,18 @@ class Steps(Typeset):
 
     @cached_property
     def tail(self) -> Tail:
-        """Step 4: the Erlang tail."""
+        """Step 4: the Erlang tail. Its result lacks the Erlang factor, which Step 5 puts back."""
         result, place = self._result, self.tail_stage
-        if place is None or not isinstance(chain := result.form, Chain):
+        if isinstance(whole := result.form, Chain) and whole.prefix and self.erlang.length:
+            rest = self.deconvolved.transform
+            chain = Chain(rest, [with_poles_of(rest, stage) for stage in whole.stages])
+            chain.proof = whole.proof
+            result = PH._of(chain, self.deconvolved, rest)
+        if place is None or not isinstance(form := result.form, Chain):
             return Tail(0, None, result.order, result, result)
-        before, run, after = chain.stages[:place], chain.stages[place], chain.stages[place + 1 :]
+        before, run, after = form.stages[:place], form.stages[place], form.stages[place + 1 :]
         assert isinstance(run, Run)
-        blocks = ME._of(Chain(chain.transform, [*before, *after]), result, chain.transform)
+        blocks = ME._of(Chain(form.transform, [*before, *after]), result, form.transform)
         position = sum(stage.length for stage in before)
         return Tail(run.length, to_sympy(run.rate), position, blocks, result)
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from functools import cached_property
+from itertools import accumulate, combinations_with_replacement, islice, pairwise
 from math import cos, pi, sin
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ from exactph.exact.balls import doubling, midpoint, precision, refine
 from exactph.progress import announce
 
 _QUICK_TAIL = 200
+_FEW_PHASES = 16
+_MOST_LENGTHENINGS = 40
 _LONGEST_SWEPT_TAIL = 3_000
 _SWEPT_ENTRIES = 100_000  # length of the tail times phases before it, for one sweep
 _WORK = 10**7  # entries in all sweeps of one exploration: about a second
@@ -72,6 +75,10 @@ class Search:
         self._work = 0
         with precision(64):
             self._places = {p: complex(p.ball() / arb(self.unit)) for p in transform.poles}
+
+    @cached_property
+    def _shortest(self) -> list[Block]:
+        return shortest_blocks(self.transform)
 
     @property
     def best(self) -> Proposal | None:
@@ -132,7 +139,8 @@ class Search:
             if end > last + 1 and self._work <= 2 * _WORK:
                 head = Head(whole.weights[:end], phases[:end])
                 room = self.best.order - size - 1 if self.best else most
-                if found := head.shortest(min(room, most, _SWEPT_ENTRIES // end + _QUICK_TAIL)):
+                room = min(room, most, _SWEPT_ENTRIES // end + _QUICK_TAIL)
+                if found := head.shortest(room, self.best.rate if self.best else 0.0):
                     self.proposals.append(Proposal(stages, place, *found, head))
                 self._work += head.work
         return self.best is not before
@@ -140,7 +148,7 @@ class Search:
     def explore(self, most: int) -> None:
         """Try the shortest blocks, then other orders and longer blocks while that pays."""
         self._tried, self._work = set(), 0
-        blocks = shortest_blocks(self.transform)
+        blocks = self._shortest
         self.consider(self._arrange(blocks), most)
         if all(block.pole.is_real for block in blocks):
             return  # falling rates lose nothing (Cumani), and there is no length to choose
@@ -150,18 +158,33 @@ class Search:
         for longer in (blocks, *self._wider_margins(blocks)):
             for ordered in self._orders(longer):
                 self.consider(self._arrange(ordered), most)
-        while self.best and self.best.length > 1:
+        self._descend(most)
+        for longer in islice(self._lengthened(blocks), _MOST_LENGTHENINGS):
+            for ordered in self._orders(longer):
+                self.consider(self._arrange(ordered), most)
+        self._descend(most)
+
+    def _descend(self, most: int) -> None:
+        while self.best:
             current = [stage for stage in self.best.stages if isinstance(stage, Block)]
             neighbours = self._neighbours(current)
             if not any(self.consider(self._arrange(near), most) for near in neighbours):
                 break
+
+    def _lengthened(self, blocks: list[Block]) -> Iterator[list[Block]]:
+        """Share out the few phases of a short tail among the blocks: one alone may gain nothing."""
+        pairs = [k for k, block in enumerate(blocks) if not block.pole.is_real]
+        spare = self.best.order - sum(block.length for block in blocks) if self.best else 0
+        for extra in range(1, spare if spare <= _FEW_PHASES else 0):
+            for chosen in combinations_with_replacement(pairs, extra):
+                yield [Block(b.pole, b.length + chosen.count(k)) for k, b in enumerate(blocks)]
 
     def longer(self) -> Found | None:
         """Return a proved chain, if need be with as long a tail as the limit allows."""
         self.explore(_LONGEST_SWEPT_TAIL)
         if found := self.proved():
             return found
-        blocks, most = shortest_blocks(self.transform), limits.ORDER
+        blocks, most = self._shortest, limits.ORDER
         choices = [blocks, *self._wider_margins(blocks)][::-1]
         for stages in dict.fromkeys(tuple(self._arrange(choice)) for choice in choices):
             size = sum(stage.length for stage in stages)
@@ -187,6 +210,7 @@ class Search:
         yield blocks
         yield [first, *sorted(others, key=self._decay)]
         yield [first, *sorted(others, key=lambda block: self._circle(block)[0])]
+        yield [first, *sorted(others, key=lambda block: block.length)]
 
     def _wider_margins(self, blocks: list[Block]) -> Iterator[list[Block]]:
         """Lengthen the blocks that decay almost as slowly as the dominant term."""
@@ -200,10 +224,11 @@ class Search:
             yield longer
 
     def _neighbours(self, blocks: list[Block]) -> Iterator[list[Block]]:
-        shortest = {block.pole: block.length for block in shortest_blocks(self.transform)}
+        shortest = {block.pole: block.length for block in self._shortest}
         for k, block in enumerate(blocks):
+            steps = (1, -1, 2, -2, -3) if block.length > _FEW_PHASES // 2 else (1, -1)
             if not block.pole.is_real:
-                for length in (block.length + 1, block.length - 1):
+                for length in (block.length + step for step in steps):
                     if length >= shortest[block.pole]:
                         yield [*blocks[:k], Block(block.pole, length), *blocks[k + 1 :]]
         for k in range(1, len(blocks) - 1):

@@ -19,6 +19,9 @@ from exactph.exact.balls import simplest_between
 _FINE_STEP = 1.09
 _SHORT_TAIL = 24  # past it the failures are ordered by rate, and bisection can take over
 _RISES = 3
+_FEW = 4  # so short a sweep may end before a rate that is too low has failed
+_RISES_FOR_FEW = 12
+_NEARBY = (1, 0.97, 1.03, 0.92, 1.09)
 
 
 @dataclass
@@ -48,11 +51,21 @@ class Head:
             old = new
         return ~most
 
-    def shortest(self, most: int) -> tuple[int, float] | None:
-        """Return the least length found, up to `most`, and its rate."""
+    def shortest(self, most: int, near: float = 0.0) -> tuple[int, float] | None:
+        """Return the least length found, up to `most`, and its rate. `near` suits a like head."""
+        best = self._scanned(most)
+        centre, most = (best[1], best[0] - 1) if best else (near, most)
+        # Behind a feedback block the best rate need not be the least one that works.
+        if centre and most > _FEW and any(phase.returns for phase in self.phases):
+            for rate in (centre * factor for factor in _NEARBY):
+                if (length := self.sweep(rate, most)) > 0:
+                    best, most = (length, rate), length - 1
+        return best
+
+    def _scanned(self, most: int) -> tuple[int, float] | None:
         ceiling = 64 * (most + 1) * max(phase.rate for phase in self.phases)
         rate, failed, best, rises = max(1.02, self._least_rate()), 0.0, None, 0
-        while rate < ceiling and most > 0 and rises < _RISES:
+        while rate < ceiling and most > 0 and rises < (_RISES if most > _FEW else _RISES_FOR_FEW):
             outcome = self.sweep(rate, most)
             if failed and (outcome > 0 or outcome == ~most):
                 outcome, rate = self._lowered(failed, rate, outcome, most)
