@@ -71,6 +71,37 @@ def test_a_negative_value_comes_before_the_dominant_eigenvalue():
     assert value(d, verdict.witness) < 0
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 + (1/2 + 1/10**20)*cos(x) + sin(sqrt(2)*x)/2",
+        "(x - 1000)**2 + 10*cos(x)",
+        "1 + cos(x) + (200 - x)*exp(-x)",
+        "1 + cos(x) + 0.9*cos(2*x) + 100*exp(-x/10**6)",
+    ],
+)
+def test_undamped_waves_that_turn_negative_only_far_out_are_caught(text):
+    verdict = decide(density(f"exp(-x)*({text})"))
+    assert verdict.reason == "negative-density"
+    factor = sympy.sympify(text, rational=True).subs("x", verdict.witness)
+    assert factor.evalf(5, maxn=1000) < 0
+
+
+@pytest.mark.parametrize(
+    ("factor", "rest"),
+    [
+        ("1 - 2*exp(-x)", "1 + exp(-10**6*x)"),
+        ("1 - 2*exp(-1000*x)", "1 + exp(-x)"),
+        ("x - sqrt(2)*exp(-x)", "1 + x"),
+        ("1 - sqrt(2)*exp(-x)", "1 + exp(-300*x)"),
+    ],
+)
+def test_a_zero_is_found_for_stiff_rates_and_irrational_coefficients(factor, rest):
+    verdict = decide(density(f"exp(-x)*({factor})**2*({rest})"))
+    assert verdict.reason == "density-zero"
+    assert exactph.verify(verdict.certificate).ok
+
+
 def test_a_negative_value_comes_before_a_touching_zero():
     assert decide(density("exp(-x)*(x - 1)**2*(x - 30)*(x - 31)")).reason == "negative-density"
 
@@ -97,6 +128,7 @@ def test_a_zero_outside_both_families_is_undecided_with_its_interval():
     with mpmath.workdps(3000):
         zero = mpmath.findroot(lambda x: mpmath.exp(x) - 3 * mpmath.cos(x), 0.8)
         assert verdict.witness.start < sympy.Float(zero, 3000) < verdict.witness.end
+    assert len(str(verdict.witness)) < 60
     with pytest.raises(LimitExceeded, match="undecided"):
         to_ph(d)
 

@@ -21,14 +21,22 @@ from exactph.distribution.forms import Explicit
 from exactph.distribution.me import MASS_REMEDIES, ME
 from exactph.distribution.transform import Transform
 from exactph.errors import InputError, NotPhaseType, Undecided
-from exactph.exact.balls import Unresolved, doubling, precision, refine, strict_sign
+from exactph.exact.balls import (
+    Unresolved,
+    doubling,
+    precision,
+    refine,
+    simplest_between,
+    strict_sign,
+)
 from exactph.exact.brief import brief, decimal, exact_or
-from exactph.exact.field import sign, to_sympy
+from exactph.exact.field import height_bits, sign, to_sympy
 from exactph.exact.positivity import Cover, Interval, takeover
 from exactph.progress import announce
 
 _BITS_BEFORE_A_ZERO = 512  # a dip that is still in doubt at this precision may be a zero
 _MOST_BITS = 5_000
+_SHOWN_BITS = 48  # an interval in doubt is widened by so much, to short fractions
 
 
 def decide(distribution: ME) -> Verdict:
@@ -136,7 +144,9 @@ def _by_positivity(distribution: ME) -> Verdict:
     cover = Cover([(fmpq(0), beyond)], transform.flatness)
     factors, touching = None, None
     start = transform.spectrum.bits + 64
-    for bits in doubling(start, max(_MOST_BITS, 8 * start)):
+    # A deep dip takes long coefficients. With short ones, more bits only close in on a zero.
+    height = max(map(height_bits, transform.coefficients))
+    for bits in doubling(start, max(8 * start, min(8 * height, _MOST_BITS))):
         cover.advance(lambda: transform.function().levelled(), bits)
         if (
             cover.negative is None
@@ -187,5 +197,7 @@ def _undecided(distribution: ME, doubts: list[Interval]) -> Verdict:
         where += f", and in {len(doubts) - 1} more intervals"
     reason = f"the sign of the density {where}"
     text = f"{reason} could not be settled. It may touch 0 there; elsewhere it is positive."
+    low = low and simplest_between(low - low / 2**_SHOWN_BITS, low)
+    high = simplest_between(high, high + high / 2**_SHOWN_BITS)
     interval = sympy.Interval(to_sympy(low), to_sympy(high))
     return Verdict(UNDECIDED, reason, interval, text, distribution, None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpz_mat
 
 from exactph.distribution.transform import Transform
 from exactph.exact.balls import (
@@ -22,8 +22,12 @@ from exactph.exact.positivity import Cover
 
 _SCALES = [*range(40), 48, 64, 96, 128, 192, 256, 512, 1024, 2048, 4096]
 _TROUGHS_AT_A_SCALE = 8
-_TROUGHS_FAR_OUT = 2_000
+_FADING = 11
+_MEETINGS = (32, 64, 256)
+_MOST_WAVES = 12
+_FAR = 64
 _NEAR_INTERVALS = 1_500
+_FAR_INTERVALS = 500
 
 
 def time_scale(transform: Transform) -> fmpq:
@@ -50,20 +54,42 @@ def among_waves(transform: Transform, waves: list[Pole]) -> fmpq | None:
     """Look for a negative value when oscillating terms never die out; None proves nothing."""
     bits = transform.spectrum.bits + 192
     scale = time_scale(transform)
-    near = Cover([(fmpq(0), 64 * scale)], transform.flatness, budget=_NEAR_INTERVALS)
-    near.advance(lambda: transform.function().levelled(), bits)
-    if near.negative is not None:
-        return near.negative
-    plan = [(k, _TROUGHS_AT_A_SCALE) for k in _SCALES] + [(64, _TROUGHS_FAR_OUT // len(waves))]
-    for exponent, count in plan:
-        with precision(bits + exponent):
-            function = transform.function().levelled()
-            for wave in waves:
-                index = transform.poles.index(wave)
-                for x in _troughs(function, index, scale * 2**exponent, count):
-                    if function(x) < 0:
-                        return x
+    far = scale * 2**_FAR
+    # The cover leaps over every stretch where the other terms outweigh the waves.
+    for low, high, budget in ((fmpq(0), far, _NEAR_INTERVALS), (far, 2 * far, _FAR_INTERVALS)):
+        cover = Cover([(low, high)], transform.flatness, budget=budget)
+        cover.advance(lambda: transform.function().levelled(), bits)
+        if cover.negative is not None:
+            return cover.negative
+    indices = [transform.poles.index(wave) for wave in waves]
+    for exponent in _SCALES:
+        # Where a trough touches 0, a term that has long faded decides.
+        with precision(bits + exponent + (2 ** (exponent + 2) if exponent < _FADING else 0)):
+            function, start = transform.function().levelled(), scale * 2**exponent
+            points = [x for k in indices for x in _troughs(function, k, start, _TROUGHS_AT_A_SCALE)]
+            if 1 < len(waves) <= _MOST_WAVES and exponent in _MEETINGS:
+                points += _common_troughs(function, indices, start, exponent - 16)
+            for x in points:
+                if x > 0 and function(x) < 0:
+                    return x
     return None
+
+
+def _common_troughs(function: ExpPoly, indices: list[int], start: fmpq, bits: int) -> list[fmpq]:
+    """Propose troughs of the first wave, within 2^bits of `start`, where the others have one too.
+
+    By Kronecker's theorem there are such if the frequencies are independent. Each is a short vector
+    of a lattice: its count of periods, what it misses each other trough by, and a last entry ±unit.
+    """
+    (first, second), *others = ([*_troughs(function, k, start, 2)] for k in indices)
+    unit, whole = 2**bits, 2 ** (bits + bits // len(others))
+    steps = [((second - first) / (b - a) * whole * unit).floor() for a, b in others]
+    misses = [((first - a) / (b - a) * whole * unit).floor() for a, b in others]
+    size = range(len(others))
+    turns = [[0, *(whole * unit * (i == j) for j in size), 0] for i in size]
+    rows = fmpz_mat([[unit, *steps, 0], *turns, [0, *misses, unit**2]]).lll().tolist()
+    counts = [row[0] // unit * row[-1] // unit**2 for row in rows if abs(row[-1]) == unit**2]
+    return [first + count * (second - first) for count in counts]
 
 
 def _troughs(function: ExpPoly, index: int, start: fmpq, count: int) -> Iterator[fmpq]:

@@ -22,7 +22,7 @@ from exactph.errors import LimitExceeded
 from exactph.exact.balls import midpoint, precision, simplest_between
 from exactph.exact.embedding import embed
 from exactph.exact.exponential import principal_part
-from exactph.exact.field import Number, real_ball, to_sympy
+from exactph.exact.field import Algebraic, Number, NumberField, real_ball, to_sympy
 from exactph.exact.poles import Spectrum
 from exactph.exact.polynomials import (
     Poly,
@@ -37,7 +37,9 @@ from exactph.exact.recurrences import numerator_of
 
 Monomials = dict[tuple[int, int], Any]  # the coefficient of x^i·y^k under (i, k)
 
-_HIGHEST_POWER = 2 * limits.DEGREE
+_HIGHEST_POWER = 2**21
+_HIGHEST_IRRATIONAL_POWER = 2 * limits.DEGREE
+_LARGEST_IN_SYMPY = 100
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Factor:
         """Return the zero in closed form, or else the interval."""
         low, high = map(arb, between)
         for axis in (0, 1):
-            if all(key[1 - axis] == 0 for key in self.monomials):
+            if all(key[1 - axis] == 0 and key[axis] <= limits.DEGREE for key in self.monomials):
                 powers = {key[axis]: c for key, c in self.monomials.items()}
                 poly = polynomial(powers.get(k, 0) for k in range(max(powers) + 1))
                 for root in Spectrum(poly).poles:
@@ -165,7 +167,7 @@ def _commensurable_factor(transform: Transform) -> Iterator[Factor]:
         part = principal_part(numbers[:split], numbers[split:], place, pole.multiplicity)
         density.update({(i, k): c / factorial(i) for i, c in enumerate(part) if c != 0})
     factor, rest = _split(density)
-    if len(factor) > 1:
+    if len(factor) > 1 and len(rest) <= limits.DEGREE:
         cofactor = Transform.of_terms([(c, i, first - k * step) for (i, k), c in rest.items()])
         yield Factor(factor, step, cofactor.numerator, cofactor.denominator)
 
@@ -182,18 +184,44 @@ def _multiples(transform: Transform) -> list[int] | None:
 
 def _split(density: Monomials) -> tuple[Monomials, Monomials]:
     """Return the repeated factors of a polynomial in x and y, once each, and the rest."""
-    if all(isinstance(c, fmpq) for c in density.values()):
-        ring: Any = fmpq_mpoly_ctx.get(("x", "y"), "lex")
-        whole, factor = ring.from_dict(density), ring.constant(1)
-        for part, power in whole.factor()[1]:
-            if power > 1 and len(part) > 1:
-                factor *= part
-        return _plain(factor.to_dict()), _plain((whole / factor).to_dict())
+    if irrational := [c for c in density.values() if isinstance(c, Algebraic)]:
+        return _split_in_field(density, irrational[0].field)
+    ring: Any = fmpq_mpoly_ctx.get(("x", "y"), "lex")
+    whole, factor = ring.from_dict(density), ring.constant(1)
+    for part, power in whole.factor_squarefree()[1]:
+        if power > 1 and len(part) > 1:
+            factor *= part
+    return _plain(factor.to_dict()), _plain((whole / factor).to_dict())
+
+
+def _split_in_field(density: Monomials, field: NumberField) -> tuple[Monomials, Monomials]:
+    """Take the factors in y alone from the gcd of the rows; those with x need SymPy, and time."""
     top = max(k for _, k in density)
+    if top > _HIGHEST_IRRATIONAL_POWER:
+        return {}, density
     rows = {i: polynomial(density.get((i, k), 0) for k in range(top + 1)) for i, _ in density}
-    common = _repeated(reduce(gcd, rows.values()))
-    rest = {(i, k): c for i, row in rows.items() for k, c in enumerate((row // common).coeffs())}
-    return _plain({(0, k): c for k, c in enumerate(common.coeffs())}), _plain(rest)
+    if max(rows) < 2 or max(rows) * top * field.degree > _LARGEST_IN_SYMPY:
+        common = _repeated(reduce(gcd, rows.values()))
+        rest = {(i, k): c for i in rows for k, c in enumerate((rows[i] // common).coeffs())}
+        return _plain({(0, k): c for k, c in enumerate(common.coeffs())}), _plain(rest)
+
+    def falling(number: Number) -> list[Any]:
+        parts = number.polynomial.coeffs() if isinstance(number, Algebraic) else [number]
+        return [sympy.QQ(int(c.p), int(c.q)) for c in reversed(parts)]
+
+    def number(element: Any) -> Number:
+        parts = [fmpq(int(c.numerator), int(c.denominator)) for c in element.to_list()]
+        return field.element(fmpq_poly(parts[::-1]))
+
+    x, y = sympy.symbols("x y")
+    modulus = sympy.Poly([int(c) for c in reversed(field.generator.polynomial.coeffs())], x)
+    domain = sympy.QQ.alg_field_from_poly(modulus)
+    terms = {key: domain(falling(c)) for key, c in density.items()}
+    whole = sympy.Poly.from_dict(terms, x, y, domain=domain)
+    repeated = whole.gcd(whole.diff(x)).gcd(whole.diff(y)).sqf_part().terms_gcd()[1]
+    parts = (poly.as_dict(native=True) for poly in (repeated, whole.exquo(repeated)))
+    factor, cofactor = ({key: number(c) for key, c in part.items()} for part in parts)
+    return factor, cofactor
 
 
 def _plain(monomials: Monomials) -> Monomials:
