@@ -228,3 +228,65 @@ def test_long_work_shows_progress_and_ctrl_c_ends_it_cleanly(tmp_path):
     assert process.wait() == 130
     assert b"Traceback" not in shown
     assert os.listdir(tmp_path) == ["in.json"]
+
+
+@pytest.mark.parametrize("line", ["check", "verify", "audit"])
+def test_the_ending_json_asks_for_json(run, tmp_path, line):
+    run(f"{line} --example horvath-telek -o out.json")
+    assert json.loads((tmp_path / "out.json").read_text()).keys() & {"status", "ok"}
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("convert --example stiff -o chain.mat", "not alpha and A"),
+        ("explain --example undamped -o proof.pdf", "holds plain text"),
+        ("check --example undamped --bound-certificate bound.json", "no proof of a bound"),
+        ("check stiff", "--example stiff"),
+        ("verify -", "pass --certificate"),
+        ("audit - --normalize", "divided by the mass"),
+    ],
+)
+def test_what_may_surprise_is_said(run, line, said):
+    assert said in run(line, {"density": "2*exp(-x)", "claims": [{"kind": "minimal"}]}).err
+
+
+def test_a_fault_of_our_own_is_not_taken_for_a_verdict(run, monkeypatch):
+    monkeypatch.setattr(exactph, "decide", lambda _: 1 / 0)
+    code, out, err = run("check --example stiff")
+    assert (code, out) == (3, "")
+    assert "ZeroDivisionError" in err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a shell and a full device")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "examples >/dev/full",
+        "examples >&-",
+        "examples >out",
+        "verify no 2>/dev/full",
+        "verify no 2>&-",
+    ],
+)
+def test_a_stream_that_fails_gives_exit_code_2(tmp_path, line, unbuffered):
+    done = subprocess.run(
+        ["sh", "-c", f'ulimit -f 1; "$@" {line}', "sh", *COMMAND],  # a file ends after 512 bytes
+        capture_output=True,
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONUNBUFFERED": unbuffered, "PYTHONDONTWRITEBYTECODE": "1"},
+    )
+    assert (done.returncode, done.stdout) == (2, b"")
+    assert b"Error" not in done.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs /dev/stdout")
+@pytest.mark.parametrize("place", ["-", "/dev/stdout"])
+def test_a_reader_that_has_left_ends_the_command_quietly(place):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing) as pipe:
+        line = [*COMMAND, "examples", "-o", place]
+        done = subprocess.run(line, stdout=pipe, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (141, b"")

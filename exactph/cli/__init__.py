@@ -1,7 +1,5 @@
 """The command `exactph`. Nothing heavy is imported before the arguments have been read."""
 
-import os
-import sys
 from collections.abc import Sequence
 
 from exactph.cli import terminal
@@ -19,8 +17,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.say("exactph: interrupted.")
         return INTERRUPTED
     except BrokenPipeError:
-        # Python would otherwise complain when it flushes standard output on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
     except MemoryError:
         terminal.say("exactph: this needs more memory than there is.")
@@ -28,6 +24,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ExactPHError as error:
         terminal.say(f"exactph: {error}")
         return UNSETTLED if isinstance(error, LimitExceeded) else BAD_INPUT
+    except Exception:  # Python's own exit code, 1, would read as a verdict.
+        from traceback import format_exc
+
+        terminal.say(f"{format_exc()}exactph: this is a fault of exactph, and nothing was settled.")
+        return UNSETTLED
+    finally:
+        terminal.release()
 
 
 def _run(argv: Sequence[str] | None) -> int:

@@ -12,7 +12,7 @@ to begin:
   exactph convert --example horvath-telek
 
 exit codes:
-  0  phase-type, verified, or every claim holds
+  0  phase-type, verified, drawn, or every claim holds
   1  not a distribution, not phase-type, not verified, or a claim fails
   2  the input or an option cannot be used
   3  undecided, or past a limit
@@ -49,7 +49,7 @@ def _convert(parser: ArgumentParser) -> None:
     _distribution(parser)
     _construction(parser, "auto")
     parser.add_argument(
-        "--effort", type=int, help="how long the method smallest searches (default: 4)"
+        "--effort", type=int, help="how long to search; implies the method smallest (default: 4)"
     )
     shape = parser.add_mutually_exclusive_group()
     shape.add_argument("--json", action="store_true", help="print the summary as JSON")
@@ -79,12 +79,7 @@ def _verify(parser: ArgumentParser) -> None:
 def _explain(parser: ArgumentParser) -> None:
     _distribution(parser)
     _construction(parser, "paper")
-    parser.add_argument(
-        "--format",
-        type=str.lower,
-        choices=("text", "markdown", "latex"),
-        help="(default: by the ending of -o, else text)",
-    )
+    _format(parser, "text", "markdown", "latex")
     _output(parser)
 
 
@@ -100,12 +95,7 @@ def _plot(parser: ArgumentParser) -> None:
     _distribution(parser)
     parser.add_argument("--kind", choices=_KINDS, default="overview", help="(default: overview)")
     _construction(parser, "monocyclic")
-    parser.add_argument(
-        "--format",
-        type=str.lower,
-        choices=("png", "svg", "pdf"),
-        help="(default: by the ending of -o, else png)",
-    )
+    _format(parser, "png", "svg", "pdf")
     _output(parser)
 
 
@@ -135,11 +125,16 @@ def _mass(parser: ArgumentParser) -> None:
 
 def _construction(parser: ArgumentParser, default: str) -> None:
     parser.add_argument(
-        "--method", choices=METHODS, help=f"(default: the one that the choices imply, or {default})"
+        "--method", choices=METHODS, help=f"(default: {default}; the next three flags imply paper)"
     )
     parser.add_argument("--mu", help="the method paper's rate for the Erlang factor")
     parser.add_argument("--tau", help="the method paper's mean time in the tail")
     parser.add_argument("--rate", help="the method paper's rate for the tail")
+
+
+def _format(parser: ArgumentParser, *formats: str) -> None:
+    default = f"(default: by the ending of -o, else {formats[0]})"
+    parser.add_argument("--format", type=str.lower, choices=formats, help=default)
 
 
 def _json(parser: ArgumentParser) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import exactph
 from exactph.cli.reply import BAD_INPUT, NO, UNSETTLED, YES, Reply
+from exactph.cli.terminal import is_screen
 from exactph.errors import InputError, LimitExceeded, NotPhaseType, Undecided
 from exactph.progress import announce
 
@@ -30,6 +31,7 @@ _MATRIX_ENDINGS = {
     ".dot": "dot",
     ".gv": "dot",
 }
+_PROSE_ENDINGS = {".md": "markdown", ".tex": "latex"}
 
 
 def convert(options: Namespace) -> Reply:
@@ -56,6 +58,7 @@ def convert(options: Namespace) -> Reply:
         reply.put(options.output, _json(summary.result_data(ph, bound)))
     else:
         reply.put(options.output, summary.result_text(ph, bound))
+        _note_ending(reply, options, _MATRIX_ENDINGS, "the summary, not alpha and A")
     if options.certificate:
         reply.put(options.certificate, _json(ph.certificate))
     return _with_bound(reply, options, ph, bound)
@@ -75,7 +78,7 @@ def _no_chain(options: Namespace, verdict: Verdict, format: str | None, limit: s
         reply.put(None, summary.verdict_text(verdict))
     else:
         reply.notes.append(f"exactph: {verdict}")
-    return reply if verdict.status == "phase-type" else _with_proof(reply, options, verdict)
+    return reply if verdict.status == "phase-type" else _with_proofs(reply, options, verdict)
 
 
 def check(options: Namespace) -> Reply:
@@ -83,18 +86,22 @@ def check(options: Namespace) -> Reply:
 
     distribution = _distribution(options)
     verdict = exactph.decide(distribution)
-    text = _json(summary.verdict_data(verdict)) if options.json else summary.verdict_text(verdict)
+    as_json = _wants_json(options)
+    text = _json(summary.verdict_data(verdict)) if as_json else summary.verdict_text(verdict)
     reply = Reply(_CODES.get(verdict.status, NO), distribution.notes).put(options.output, text)
-    reply = _with_proof(reply, options, verdict)
-    return _with_bound(reply, options, distribution) if reply.code == YES else reply
+    return _with_proofs(reply, options, verdict)
 
 
-def _with_proof(reply: Reply, options: Namespace, verdict: Verdict) -> Reply:
+def _with_proofs(reply: Reply, options: Namespace, verdict: Verdict) -> Reply:
     if options.certificate:
         if (certificate := verdict.certificate) is None:
             reply.notes.append("note: nothing was proved, so no certificate is written.")
         else:
             reply.put(options.certificate, _json(certificate))
+    if verdict.status == "phase-type":
+        return _with_bound(reply, options, verdict.distribution)
+    if options.bound_certificate:
+        reply.notes.append("note: there is no order to bound, so no proof of a bound is written.")
     return reply
 
 
@@ -114,13 +121,13 @@ def verify(options: Namespace) -> Reply:
     reply = Reply(
         YES if outcome.ok else {"malformed": BAD_INPUT, "limit": UNSETTLED}.get(refusal, NO)
     )
-    text = f"{'verified' if outcome.ok else 'refused'}: {outcome.reason}"
-    if options.json:
+    if _wants_json(options):
         data = {"ok": outcome.ok, "reason": outcome.reason, "refusal": outcome.refusal}
         return reply.put(options.output, _json(data))
     if reply.code in (YES, NO):
-        return reply.put(options.output, text)
-    reply.notes.append(f"exactph: {text}")
+        return reply.put(options.output, "verified: " * outcome.ok + outcome.reason)
+    remedy = " To get one, pass --certificate to convert or check." * (refusal == "malformed")
+    reply.notes.append(f"exactph: {outcome.reason}{remedy}")
     return reply
 
 
@@ -137,10 +144,13 @@ def explain(options: Namespace) -> Reply:
     from exactph.report.explain import explained
 
     distribution = _distribution(options)
-    format = options.format or {".md": "markdown", ".tex": "latex"}.get(_ending(options), "text")
+    format = options.format or _PROSE_ENDINGS.get(_ending(options))
     method = options.method or "paper"
-    text, verdict = explained(distribution, method, format=format, **_choices(options))
-    return Reply(_CODES.get(verdict.status, NO), distribution.notes).put(options.output, text)
+    text, verdict = explained(distribution, method, format=format or "text", **_choices(options))
+    reply = Reply(_CODES.get(verdict.status, NO), distribution.notes).put(options.output, text)
+    if format is None:
+        _note_ending(reply, options, _PROSE_ENDINGS, "plain text")
+    return reply
 
 
 def audit(options: Namespace) -> Reply:
@@ -152,15 +162,15 @@ def audit(options: Namespace) -> Reply:
     mass = {"normalize": options.normalize, "atom_at_zero": options.atom_at_zero}
     result = exactph.audit(source, options.claims, **mass)
     failed = any(claim.holds is False for claim in result.claims)
-    reply = Reply(YES if result.ok else NO if failed else UNSETTLED)
-    text = json.dumps(result.to_json(), indent=2) if options.json else str(result)
+    reply = Reply(YES if result.ok else NO if failed else UNSETTLED, list(result.notes))
+    text = json.dumps(result.to_json(), indent=2) if _wants_json(options) else str(result)
     return reply.put(options.output, text)
 
 
 def plot(options: Namespace) -> Reply:
     from exactph.report.plots import render
 
-    if options.output in (None, "-") and sys.stdout.isatty():
+    if options.output in (None, "-") and is_screen(sys.stdout):
         raise InputError("a picture needs a file. Pass -o picture.png, or .svg or .pdf.")
     format = options.format or _ending(options).lstrip(".") or "png"
     if format not in ("png", "svg", "pdf"):
@@ -186,7 +196,7 @@ def examples(options: Namespace) -> Reply:
     described = exactph.examples()
     width = max(map(len, described))
     text = "\n".join(f"{name:{width}}  {about}" for name, about in described.items())
-    return Reply().put(options.output, _json(described) if options.json else text)
+    return Reply().put(options.output, _json(described) if _wants_json(options) else text)
 
 
 def _distribution(options: Namespace) -> ME:
@@ -207,6 +217,17 @@ def _implied(options: Namespace, default: str) -> str:
 
 def _ending(options: Namespace) -> str:
     return str(os.path.splitext(options.output or "")[1]).lower()
+
+
+def _wants_json(options: Namespace) -> bool:
+    return options.json or _ending(options) == ".json"
+
+
+def _note_ending(reply: Reply, options: Namespace, known: dict[str, str], content: str) -> None:
+    """Warn where a name such as chain.mat or proof.pdf promises what the file does not hold."""
+    if _ending(options) not in ("", ".txt"):
+        endings = ", ".join(known)
+        reply.notes.append(f"note: the file holds {content}. Formats go by the endings {endings}.")
 
 
 def _json(data: Any) -> str:

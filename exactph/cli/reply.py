@@ -34,11 +34,16 @@ class Reply:
 
 
 def check_places(options: Namespace) -> None:
-    """Refuse, before any work, a file that cannot be written or whose content would be lost."""
+    """Refuse, before any work, a wrong name, and a file whose content would be lost."""
     read, written = (
         {flag: path for key, flag in flags.items() if (path := vars(options).get(key)) is not None}
         for flags in (_READ, _WRITTEN)
     )
+    if (name := read.get("the input")) and name != "-" and not os.path.exists(name):
+        from exactph.formats.examples import examples
+
+        if name in examples():
+            raise InputError(f"there is no file {name!r}. For the example, pass --example {name}.")
     for first, second in (*product(read, written), *combinations(written, 2)):
         one, other = {**read, **written}[first], written[second]
         if _is_same(one, other) or (first in written and one == other == "-"):

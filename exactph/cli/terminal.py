@@ -1,9 +1,11 @@
 """Standard output, standard error, and the line that shows what long work is doing."""
 
 import io
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TextIO
 
 from exactph.errors import InputError
 from exactph.progress import listening
@@ -18,19 +20,41 @@ def prepare() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
+def release() -> None:
+    """Drop what a broken stream still holds, or Python would complain and change the exit code."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def is_screen(stream: TextIO | None) -> bool:
+    """Whether a standard stream is a terminal. Python gives None for one that is closed."""
+    return stream is not None and stream.isatty()
+
+
 def say(message: str) -> None:
-    """Write a note or an error. Control characters from the input do not reach the terminal."""
+    """Write a note or an error, if that can be done. Control characters are escaped."""
     shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
-    print(shown, file=sys.stderr)
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(shown, file=sys.stderr)
 
 
 def show(content: str | bytes) -> None:
     """Write a result."""
+    if sys.stdout is None:
+        raise InputError("cannot write to standard output: it is closed.")
     try:
-        if isinstance(content, str):
-            sys.stdout.write(content)
+        if hasattr(sys.stdout, "buffer"):
+            data = (
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
+            while data:  # Unbuffered, as under python -u, the stream may take only a part.
+                data = data[sys.stdout.buffer.write(data) :]
         else:
-            sys.stdout.buffer.write(content)
+            sys.stdout.write(str(content))
         sys.stdout.flush()
     except BrokenPipeError:
         raise
@@ -41,7 +65,7 @@ def show(content: str | bytes) -> None:
 @contextmanager
 def progress() -> Iterator[None]:
     """On a terminal, show a spinner with the latest announcement once the work turns out long."""
-    if not sys.stderr.isatty():
+    if not is_screen(sys.stderr):
         yield
         return
     from threading import Timer

@@ -17,6 +17,8 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         _write(os.fspath(path), data)
+    except BrokenPipeError:
+        raise  # The reader has seen enough, which is no fault of the input.
     except (OSError, ValueError) as error:
         missing = isinstance(error, FileNotFoundError)
         cause = "its folder does not exist" if missing else getattr(error, "strerror", error)

@@ -24,6 +24,7 @@ from exactph.exact.brief import brief, exact_or
 from exactph.exact.text import to_text
 from exactph.formats.write import dumps
 
+_ORIGINS = {"given": "as given", "certificate": "as in the certificate"}
 _WIDTH = 96
 _LABEL = 8
 _MOST_WEIGHTS = 24
@@ -71,7 +72,7 @@ def verdict_data(verdict: Verdict) -> dict[str, Any]:
 def result_text(ph: PH, bound: Bound | None) -> str:
     """Return the status, the degree, the order beside its bound, the blocks and the tail."""
     method = ph.steps.method
-    order = f"{brief(ph.order)}, " + ("as given" if method == "given" else f"by method {method}")
+    order = f"{brief(ph.order)}, {_ORIGINS.get(method, f'by method {method}')}"
     if bound is not None:
         meets = bound.value == ph.order
         order += "; minimal" if meets else ""
