@@ -224,3 +224,25 @@ def test_a_label_stays_text():
     markdown = result._repr_markdown_()
     assert "`` $x$ <img src=y> `a` [b](c) \\x1b[2J\\u202e ``\n" in markdown
     assert r"$\frac{7}{4}$" in markdown
+
+
+@pytest.mark.parametrize(
+    ("text", "number", "holds"),
+    [
+        (r"\approx 1.42 \times 10^{5}", 141550, True),
+        ("≈ 1.420·10^5", 141550, False),
+        ("≈ -3.5×10⁻⁴", "-0.000354", True),
+        ("≈ 3.5×10⁻⁴", "0.000356", False),
+    ],
+)
+def test_a_power_of_ten_moves_the_last_digit(text, number, holds):
+    assert finding(text, number).holds is holds
+
+
+@pytest.mark.parametrize("text", [r"\{-3, -1/2\}", r"$\left\{-\frac{1}{2}, -3\right\}$."])
+def test_eigenvalues_may_be_a_set_in_latex(text):
+    assert audit(PAIR, [{"kind": "eigenvalues", "value": text}]).ok
+
+
+def test_an_entry_claimed_as_a_decimal_is_corrected_as_one():
+    assert "right 3/4 ≈ 0.75" in str(audit(PAIR, [{"kind": "alpha", "value": "≈ (0.25, 0.70)"}]))

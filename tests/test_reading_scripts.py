@@ -40,6 +40,8 @@ A = [1 2; 3 4];
     "matlab struct": "ph.alpha = [.25 .75]; ph.A = [-1.5 1; .2 -2];",
     "matlab prompts": ">> alpha = [.25 .75];\n>> A = [-1.5 1; .2 -2];",
     "unicode": "α = [0.25 0.75]\nA = [−1.5 1; 0.2 −2]",
+    "sentence": "α = [0.25 0.75], A = [−1.5 1; 0.2 −2].",
+    "sentences": "alpha = (0.25, 0.75).\nA = [[-1.5, 1], [0.2, -2]].\n",
     "titled": "Example 3 (Smith's model, n = 2)\n\nalpha = [.25 .75]\nA = [-1.5 1; .2 -2]",
     "colons": "alpha: [0.25, 0.75]\nA: [[-1.5, 1], [0.2, -2]]",
     "unnamed": "[0.25 0.75]\n[-1.5 1; 0.2 -2]",

@@ -74,8 +74,9 @@ def test_a_skipped_line_is_noted():
     ("text", "message"),
     [
         ("0.25,0.75\n-1.5,1\n0.2", "line 3 has 1 numbers"),
-        ("-1.5,1\n0.2,-2", "2 rows of 2 numbers, where 3"),
-        ("1,0\n-2,2", "2 rows of 2 numbers"),
+        ("-1.5,1\n0.2,-2", "2 x 2, where 3 x 2"),
+        ("0.25,0.75\n-1.5,1\n⅕,-2", "'⅕' in line 3"),
+        ("1,0\n-2,2", "is 2 x 2"),
         (CLEAN + "1,1", "line 4 has one row or column too many"),
         ("0,1\n-1.5,1\n0.2,-2\n1,1", "one row or column too many"),
         ("-1.5,1\n0.2,-2\n\n0.25,0.75", "alpha seems to stand last, in line 4"),

@@ -173,8 +173,8 @@ class _Table:
         if len(body) != order:
             self._block(rows)  # A cell that is no number is the likelier cause.
             raise InputError(
-                f"lines {rows[0].line} to {rows[-1].line} hold {len(rows)} rows of {order} "
-                f"numbers, where {order + 1} rows are needed. {_LAYOUT}"
+                f"the table from line {rows[0].line} on is {len(rows)} x {order}, where "
+                f"{order + 1} x {order} is needed. {_LAYOUT}"
             )
         if self._alpha_is_last(rows):
             raise InputError(f"alpha seems to stand last, in line {rows[-1].line}. {_LAYOUT}")
@@ -241,7 +241,7 @@ class _Table:
 
 def _begins_number(cell: str) -> bool:
     """A first cell is a label only if it cannot be a mistyped number."""
-    return is_numeric(cell) or bool(re.match(r"[-+.]?[0-9]|[-+][^-+ ]|\ufffd", cell))
+    return is_numeric(cell) or bool(re.match(r"[-+.]?[0-9]|[-+][^-+ ]|[¼-¾⅐-⅞\ufffd]", cell))
 
 
 def _check_widths(rows: list[Row]) -> None:

@@ -11,7 +11,7 @@ from itertools import pairwise
 from exactph import limits
 from exactph.errors import LimitExceeded
 from exactph.exact.tokens import Dialect, Token, place, tokenize
-from exactph.formats.dialects import LATEX, MATLAB, PRINTED
+from exactph.formats.dialects import LATEX, MATHEMATICA, MATLAB, PRINTED
 
 BRACKETS = {"(": ")", "[": "]", "{": "}", "⟦": "⟧"}
 # The left side of a definition, such as `A_{1,2} =`, `f^*(s) =`, `f[x_] :=` or `S[1, 2] <-`.
@@ -47,6 +47,8 @@ def punctuated(text: str, dialect: Dialect) -> Iterator[Token]:
         elif dialect is LATEX and not inside and assigning and _defines(text, token, last):
             yield Token("stop", "", token.at, False)
         kind = _meaning(token.kind, inside, last, dialect)
+        if kind == "." and not inside and last in _CLOSERS and _ends_sentence(following, dialect):
+            kind = "stop"
         if kind == "stop" and assigning and _goes_on(text, token, following, dialect):
             kind = ""
         elif inside == "⟦" and (last, kind) in _EMPTY_CELL:
@@ -78,6 +80,11 @@ def _begins_entry(token: Token, following: Token) -> bool:
 
 def _defines(text: str, token: Token, last: str) -> bool:
     return last in _ENDS_VALUE and token.kind == "word" and bool(LEFT_SIDE.match(text, token.at))
+
+
+def _ends_sentence(following: Token, dialect: Dialect) -> bool:
+    """In Mathematica a point at the end of a line is a product that goes on."""
+    return following.kind == "end" or (following.kind == "newline" and dialect is not MATHEMATICA)
 
 
 def _goes_on(text: str, token: Token, following: Token, dialect: Dialect) -> bool:

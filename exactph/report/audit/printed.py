@@ -17,7 +17,7 @@ from exactph.exact import parse, syntax
 from exactph.exact.embedding import embed
 from exactph.exact.field import Number, is_real, to_sympy
 from exactph.exact.scalars import read_matrix, read_scalar
-from exactph.exact.syntax import Name, Negative, Node, Product, Sum
+from exactph.exact.syntax import Name, Negative, Node, Power, Product, Sum
 from exactph.exact.tokens import plain_signs, quoted
 from exactph.formats.dialects import detect, prepared
 from exactph.formats.document import check_tokens
@@ -147,7 +147,7 @@ def _decimal_parts(node: Node) -> dict[bool, _Digits] | None:
     parts = {}
     for term in node.terms if isinstance(node, Sum) else (node,):
         factors, negative = _signed_factors(term)
-        match factors:
+        match factors := _with_exponent(factors):
             case [syntax.Number(text)] | [syntax.Number(text), Name("i" | "I")]:
                 value, unit = parse.decimal_value(text), fmpq(10) ** syntax.decimal_parts(text)[1]
                 if (imaginary := len(factors) == 2) in parts:
@@ -156,6 +156,16 @@ def _decimal_parts(node: Node) -> dict[bool, _Digits] | None:
             case _:
                 return None
     return parts
+
+
+def _with_exponent(factors: list[Node]) -> list[Node]:
+    """Turn 1.42 × 10^5 into the one number 1.42e5, which has the same last place."""
+    match factors:
+        case [syntax.Number(digits), Power(syntax.Number("10"), exponent), *rest]:
+            match _signed_factors(exponent):
+                case [syntax.Number(k)], negative if re.fullmatch(r"[\d.]+ \d+", f"{digits} {k}"):
+                    return [syntax.Number(f"{digits}e{'-' * negative}{k}"), *rest]
+    return factors
 
 
 def _signed_factors(node: Node) -> tuple[list[Node], bool]:
@@ -303,6 +313,7 @@ def read_roots(value: Any) -> list[Printed]:
     """
     if isinstance(value, str):
         relation, text = split_relation(value)
+        text = re.sub(r"\\(?:left|right)(?![a-z])|\\(?=[{}])", "", text)  # a set in LaTeX
         pieces = _split_at_commas(text)
         if len(pieces) == 1 and len(inner := _split_at_commas(text[1:-1])) > 1 - (text[:1] == "["):
             pieces = inner

@@ -116,7 +116,7 @@ def _details(finding: Finding, style: _Text) -> Iterator[str]:
 def _difference(difference: Difference, style: _Text) -> str:
     entry, claimed, right = style.words(difference.entry), difference.claimed, difference.right
     said = "missing" if claimed is None else f"claimed {style.words(claimed)}"
-    true = "there is no such" if right is None else f"right {style.number(right, _digits(claimed))}"
+    true = "there is no such" if right is None else f"right {_against(claimed, right, style)}"
     return f"{entry}: {said}, {true}"
 
 
@@ -130,15 +130,17 @@ def _right(finding: Finding, value: Any, style: _Text, factored: bool = True) ->
             value = value.applyfunc(lambda entry: sympy.expand_mul(entry / factor))
         yield style.matrix(value, factor)
     elif isinstance(value, Expr) and not isinstance(value, MatrixBase):
-        digits = _digits(finding.claimed)
-        text, short = style.number(value, digits), shortened(value, digits)
-        exact = short.is_number and not (short.is_Integer or short.has(Float))
-        against_decimal = re.search("[.≈<>≤≥]", finding.claimed or "")
-        yield (
-            f"{text} {style.number(short.evalf(digits), digits)}"
-            if exact and against_decimal
-            else text
-        )
+        yield _against(finding.claimed, value, style)
+
+
+def _against(claimed: str | None, value: Expr, style: _Text) -> str:
+    """Write the true value, with its decimal too if a decimal or a bound was claimed."""
+    digits = _digits(claimed)
+    text, short = style.number(value, digits), shortened(value, digits)
+    exact = short.is_number and not (short.is_Integer or short.has(Float))
+    if exact and re.search("[.≈<>≤≥]", claimed or ""):
+        return f"{text} {style.number(short.evalf(digits), digits)}"
+    return text
 
 
 def as_text(findings: Sequence[Finding]) -> str:
