@@ -151,6 +151,8 @@ def test_dominance_is_shown_as_it_is_however_close(gap):
 def test_poles_that_share_a_mark_are_counted():
     ax = drawn(plot.poles, density("exp(-x) + exp(-x - x/10^12) + exp(-2*x)"))
     assert [text.get_text() for text in ax.texts] == ["2 poles"]
+    crowd = density("+".join(f"exp(-{k}*x)*(1 + exp(-x/10^9))" for k in range(1, 41)))
+    assert not drawn(plot.poles, crowd).texts  # all are counted, or none
 
 
 @pytest.mark.parametrize(("rate", "negatives"), [(12, 0), (4, 4)])

@@ -91,7 +91,7 @@ def test_a_skipped_line_is_noted():
         ("02-Jan,1/2\n-1,1\n0,-2", "'02-Jan' in line 1"),
         ("1,0\n-1,#DIV/0!\n0,-2", "line 2"),
         ("1,0\n-1,NaN\n0,-2", "line 2.*not a finite number"),
-        ("NaN,0\n-1,1\n0,-2", "Lines of text were skipped: 1"),
+        ("NaN,0\n-1,1\n0,-2", "Line 1 begins with 'NaN'"),
         ("#N/A,0\n-1,1\n0,-2", "Lines of text were skipped: 1"),
         ("1,0,start\n-1,1,first\n0,-2,second", "'start' in line 1"),
         ("1,0\nO.5,1\n0,-2", "line 2"),

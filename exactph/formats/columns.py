@@ -36,7 +36,7 @@ def read_table(text: str, notes: list[str]) -> dict[str, Any]:
     try:
         return table.parts()
     except InputError as error:
-        raise InputError(" ".join([str(error), *skipped])) from None
+        raise InputError(" ".join([str(error), *skipped, *table.doubts[-1:]])) from None
 
 
 def _without_index(rows: list[Row], notes: list[str]) -> list[Row]:
@@ -78,6 +78,7 @@ class _Table:
         self.label = ""
         self.header: list[str] = []
         self.skipped: list[int] = []
+        self.doubts: list[str] = []  # about skipped lines that may be rows with a bad cell
 
     def add(self, row: Row, width: int) -> None:
         line, cells = row
@@ -99,6 +100,8 @@ class _Table:
             raise InputError(f"cannot read the value of {quoted(label)} in line {line}.")
         else:
             self.skipped.append(line)
+            if numeric:
+                self.doubts.append(f"Line {line} begins with {quoted(cells[0])}, not a number.")
             self.header = self.header if self.sections else cells
 
     def _is_title(self, rest: list[str], numeric: int, role: str) -> bool:

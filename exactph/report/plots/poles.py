@@ -143,7 +143,7 @@ def _fit(ax: Axes, frame: list[acb], across: Scale, up: Scale) -> None:
 
 
 def _label_overlaps(ax: Axes, places: dict[Pole, list[acb]], across: Scale, up: Scale) -> bool:
-    """Say where one mark stands for several poles. Return whether there was room for each label."""
+    """Say where one mark stands for several poles. Return False if there is no room for that."""
     ax.apply_aspect()
     groups: dict[complex, list[tuple[Pole, tuple[float, float]]]] = {}  # by place, in points
     for pole, pair in places.items():
@@ -151,17 +151,18 @@ def _label_overlaps(ax: Axes, places: dict[Pole, list[acb]], across: Scale, up: 
             here = complex(*ax.transData.transform(spot)) * 72 / ax.figure.dpi
             near = next((other for other in groups if abs(other - here) < 3), here)
             groups.setdefault(near, []).append((pole, spot))
-    taken, is_complete = [(here, 3.0) for here in groups], True  # centres and half widths
+    taken, labels = [(here, 3.0) for here in groups], []  # centres and half widths
     for here, group in groups.items():
         if text := _overlap([pole for pole, _ in group]):
             half = 2.8 * len(text)
             free = (dy for dy in (11, -11) if _is_free(here + dy * 1j, half, taken))
             if (dy := next(free, None)) is None:
-                is_complete = False
-                continue
+                return False  # With only some counted, the others would pass for single.
             taken.append((here + dy * 1j, half))
-            ax.annotate(text, group[0][1], (0, dy), textcoords="offset points", **_LABEL)
-    return is_complete
+            labels.append((text, group[0][1], (0, dy)))
+    for label in labels:
+        ax.annotate(*label, textcoords="offset points", **_LABEL)
+    return True
 
 
 def _is_free(centre: complex, half: float, taken: list[tuple[complex, float]]) -> bool:
