@@ -13,8 +13,7 @@ import pytest
 from inputs import dip, disguised, random_chain
 
 import exactph
-from exactph.cli import arguments, main
-from exactph.report.plots import KINDS
+from exactph.cli import main
 
 UNDECIDED = {"density": "exp(-x)*(1 - 3*exp(-x)*cos(x))**2"}
 COMMAND = [sys.executable, "-m", "exactph"]
@@ -192,7 +191,6 @@ def test_explain_and_plot_follow_the_ending(run, tmp_path):
     assert (tmp_path / "poles.pdf").read_bytes().startswith(b"%PDF")
     assert run("plot --example undamped --kind chain -o chain.png").code == 1
     assert run("plot --example stiff -o picture.bmp").code == 2
-    assert set(arguments._KINDS) == set(KINDS)
 
 
 def test_output_survives_an_ascii_locale():

@@ -324,6 +324,8 @@ def test_bad_requests_are_refused():
         drawn(plot.weights, d, rate=-1)
     with pytest.raises(InputError, match='method "paper"'):
         drawn(plot.weights, d, method="rational", rate=4)
+    with pytest.raises(InputError, match="Axes, not int"):
+        plot.density(d, 5)
     with pytest.raises(InputError, match="expected an ME"):
         drawn(plot.density, DIP)
     with pytest.raises(NotPhaseType):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from exactph import __version__
 from exactph.construct import METHODS
 from exactph.formats.write import FORMATS
+from exactph.report import explain, plots
 
 _EPILOG = """\
 to begin:
@@ -18,7 +19,6 @@ exit codes:
   3  undecided, or past a limit
 """
 _DISTRIBUTION = "a distribution in JSON, CSV, MATLAB, R, Mathematica, NumPy or LaTeX"
-_KINDS = ("overview", "density", "poles", "terms", "weights", "region", "chain")
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:
@@ -79,7 +79,7 @@ def _verify(parser: ArgumentParser) -> None:
 def _explain(parser: ArgumentParser) -> None:
     _distribution(parser)
     _construction(parser, "paper")
-    _format(parser, "text", "markdown", "latex")
+    _format(parser, *explain.FORMATS)
     _output(parser)
 
 
@@ -93,9 +93,11 @@ def _audit(parser: ArgumentParser) -> None:
 
 def _plot(parser: ArgumentParser) -> None:
     _distribution(parser)
-    parser.add_argument("--kind", choices=_KINDS, default="overview", help="(default: overview)")
+    parser.add_argument(
+        "--kind", choices=plots.KINDS, default="overview", help="(default: overview)"
+    )
     _construction(parser, "monocyclic")
-    _format(parser, "png", "svg", "pdf")
+    _format(parser, *plots.FILE_FORMATS)
     _output(parser)
 
 

@@ -168,12 +168,12 @@ def audit(options: Namespace) -> Reply:
 
 
 def plot(options: Namespace) -> Reply:
-    from exactph.report.plots import render
+    from exactph.report.plots import FILE_FORMATS, render
 
     if options.output in (None, "-") and is_screen(sys.stdout):
         raise InputError("a picture needs a file. Pass -o picture.png, or .svg or .pdf.")
     format = options.format or _ending(options).lstrip(".") or "png"
-    if format not in ("png", "svg", "pdf"):
+    if format not in FILE_FORMATS:
         raise InputError("the name after -o must end in .png, .svg or .pdf. Or pass --format.")
     distribution = _distribution(options)
     announce("drawing")

@@ -10,6 +10,7 @@ from flint import arb, fmpq
 
 from exactph.distribution.base import Distribution, is_stable
 from exactph.distribution.evaluator import enclosed
+from exactph.errors import InputError
 from exactph.exact.brief import decimal
 from exactph.extras import require
 
@@ -25,9 +26,11 @@ _LONGEST_NAME = 80
 
 def canvas(ax: Axes | None, size: tuple[float, float] = (6.4, 4.6)) -> Axes:
     """Return `ax`, or the axes of a new figure."""
-    if ax is not None:
-        return ax
-    return require("matplotlib.pyplot").subplots(figsize=size, layout="constrained")[1]
+    if ax is None:
+        return require("matplotlib.pyplot").subplots(figsize=size, layout="constrained")[1]
+    if not isinstance(ax, require("matplotlib.axes").Axes):
+        raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
+    return ax
 
 
 def inches(ax: Axes) -> tuple[float, float]:
