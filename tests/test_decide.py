@@ -64,6 +64,17 @@ def test_irrational_real_parts_are_compared_exactly(shift, status):
     assert exactph.verify(verdict.certificate).ok
 
 
+@pytest.mark.parametrize(
+    ("power", "unit", "gap", "status"),
+    [(2, 1, Rational(1, 10**60), "phase-type"), (6, Rational(7, 1000003), 0, "not-phase-type")],
+)
+def test_a_tie_is_settled_however_near_and_in_any_unit_of_time(power, unit, gap, status):
+    u = sympy.Symbol("s") / unit + 3
+    pairs = sympy.expand(((u + gap + I) ** power - 2) * ((u + gap - I) ** power - 2))
+    d = ME.from_laplace(1000 / (u**power - 2) + 1 / pairs, normalize=True)
+    assert decide(d).status == status
+
+
 def test_a_negative_value_comes_before_the_dominant_eigenvalue():
     d = density("exp(-x)*(1 + (1 + 1/10**20)*cos(x))")
     verdict = decide(d)

@@ -65,7 +65,7 @@ class Pole:
 
 
 class Spectrum:
-    """The distinct roots of `polynomial`, by falling real part; ties keep no particular order.
+    """The distinct roots of `polynomial`, by falling real part; in a near tie a real one is first.
 
     At `bits` bits their enclosures are far smaller than the distances between them, and the
     polynomial's derivatives at them, which residues divide by, keep their leading digits.
@@ -108,8 +108,13 @@ def _sorted(poles: list[Pole]) -> tuple[int, list[Pole]]:
         if not max(ball.rad() for ball in balls) * 2**64 < gap:
             raise Unresolved("the distance between two poles")
         needed = max(0, binary_exponent(max(ball.abs_upper() for ball in balls) / gap))
-    ranked = sorted(poles, key=lambda p: (-p.ball().real.mid(), p.ball().imag.mid()))
-    return max(needed + 64, _cancelled_bits(poles) + 48), ranked
+    return max(needed + 64, _cancelled_bits(poles) + 48), sorted(poles, key=_rank)
+
+
+def _rank(pole: Pole) -> tuple[arb, arb]:
+    """A real pole comes before every pair that may lie to its left, so a dominant one is first."""
+    ball = pole.ball()
+    return -(ball.real.upper() if pole.is_real else ball.real.lower()), ball.imag.mid()
 
 
 def _cancelled_bits(poles: list[Pole]) -> int:

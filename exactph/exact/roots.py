@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from math import prod
+from math import lcm
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
@@ -169,15 +169,28 @@ def vanishes(value: acb, roots: Sequence[Root], degree: int) -> bool:
     """Return whether `value` is exactly zero, by Liouville's inequality.
 
     `value` must enclose an algebraic number of at most this `degree` that is a sum of up to four
-    terms, each a root of unity times a conjugate of one of `roots`. Scaled by their leading
-    coefficients it is an algebraic integer, so unless it is zero the product of its conjugates is
+    terms, each a root of unity times a conjugate of one of `roots`. Scaled by their common
+    denominator it is an algebraic integer, so unless it is zero the product of its conjugates is
     at least 1 in modulus.
     """
     if not value.contains(0):
         return False
-    scale = prod(abs(root.polynomial.leading_coefficient()) for root in roots)
+    scale = lcm(*(_denominator(root.polynomial) for root in roots))
     largest = max(ball.abs_upper() for root in roots for ball in root.conjugates.balls())
     house = (4 * largest * scale).max(arb(1))
     if abs(value) * scale * house ** (degree - 1) < 1:
         return True
     raise Unresolved("whether two algebraic numbers are equal")
+
+
+def _denominator(polynomial: fmpz_poly) -> int:
+    """Return a whole number that makes every root an algebraic integer.
+
+    The leading coefficient does, but for the roots of a matrix of fractions it is about the
+    degree-th power of what is needed.
+    """
+    lead, *lower = reversed(polynomial.coeffs())
+    scale = 1
+    for power, coefficient in enumerate(lower, 1):
+        scale *= int(fmpq(coefficient * scale**power, lead).q)
+    return min(scale, abs(int(lead)))
