@@ -65,18 +65,21 @@ def _plans(transform: Transform, free: Found) -> Iterator[Found]:
     searches = [Search(transform, partial(_arranged, order, bits)) for order in orders]
     if _spans(free) is not None:
         del searches[0]
-    yield from _ranked([free, *(search.quick() for search in searches)])
-    yield from _ranked([search.longer() for search in searches])
+    yield from _ranked([free, *(search.quick() for search in searches)], free)
+    yield from _ranked([search.longer() for search in searches], free)
     # Every tail found is too long to stand inside a loop, so it goes last.
     stages = _arranged(_by_factor, bits, shortest_blocks(transform))
     if tail := long_tail(transform, stages, limits.ORDER, anywhere=False):
-        yield from _ranked([Found(Chain(transform, [*stages, tail[1]]), len(stages))])
+        yield from _ranked([Found(Chain(transform, [*stages, tail[1]]), len(stages))], free)
 
 
-def _ranked(plans: list[Found | None]) -> list[Found]:
+def _ranked(plans: list[Found | None], free: Found) -> list[Found]:
     usable = [plan for plan in plans if plan is not None and _spans(plan) is not None]
     # Rational eigenvalues that stay as they are, and a tail apart, are worth a tenth of the order.
-    return sorted(usable, key=lambda plan: plan.chain.order * (10 if _is_tidy(plan) else 11))
+    allowed = free.chain.order * 11 // 10
+    return sorted(
+        usable, key=lambda p: (max(p.chain.order, allowed), not _is_tidy(p), p.chain.order)
+    )
 
 
 def _arranged(

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 from flint import fmpq
 
@@ -99,12 +100,14 @@ class Head:
 
     def short_rates(self, rate: float, length: int, unit: fmpq) -> list[fmpq]:
         """Return fractions near `rate`, in the original `unit`, that work as well; short first."""
-        exact = Fraction(rate)
+        exact, tried = Fraction(rate), set()
         centre, found = fmpq(exact.numerator, exact.denominator) * unit, []
-        for bits in (2, 4, 6, 9, 12, 16, 24):
-            short = simplest_between(centre - centre / 2**bits, centre + centre / 2**bits)
-            if short not in found and self.sweep(float(short / unit), length) > 0:
+        # The simplest fraction nearby may be just too low, so those above get a turn of their own.
+        for bits, below in product((2, 4, 6, 9, 12, 16, 24), (1, 0)):
+            short = simplest_between(centre - below * centre / 2**bits, centre + centre / 2**bits)
+            if short not in tried and self.sweep(float(short / unit), length) > 0:
                 found.append(short)
                 if len(found) == 2:
                     break
+            tried.add(short)
         return [*found, centre]

@@ -174,16 +174,19 @@ def exact_weights(transform: Transform, stages: Sequence[Run | Loop]) -> list[Nu
 
 def exact_weight(transform: Transform, stages: Sequence[Run | Loop], from_end: int) -> Number:
     """Return one weight, counted from the last; Erlang runs are crossed by repeated squaring."""
-    flow = Numerator(transform.numerator, transform.denominator)
+    flow, below = Numerator(transform.numerator, transform.denominator), fmpq(1)
     for stage in reversed(stages):
         if isinstance(stage, Run) and stage.feedback == 0:
             flow = flow.skip(stage.rate, min(from_end, stage.length))
             if from_end < stage.length:
-                return flow.start() / stage.rate
+                return flow.start() / (stage.rate * below)
+            if isinstance(flow.poly, fmpq_poly):  # a long denominator would cost a gcd a step
+                below *= flow.poly.denom()
+                flow = Numerator(fmpq_poly(flow.poly.numer()), flow.modulus)
         else:
             weights, flow = peel(flow, stage.phases())
             if from_end < stage.length:
-                return weights[from_end]
+                return weights[from_end] / below
         from_end -= stage.length
     raise IndexError(from_end)
 
