@@ -1,5 +1,7 @@
 """What Jupyter shows: the right numbers, for every kind of object and at any order."""
 
+import io
+import json
 import shutil
 import subprocess
 
@@ -105,3 +107,10 @@ def test_every_kind_of_display_is_valid_latex(paper, tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
     assert run.returncode == 0, run.stdout[-800:]
+
+
+def test_a_loaded_certificate_keeps_its_erlang_factor_and_its_tail():
+    ph = to_ph(exactph.example("horvath-telek"), "paper", mu=10, tau="1/2", rate=806600)
+    steps = exactph.load(io.StringIO(json.dumps(ph.certificate))).steps
+    assert steps.tail.length == 403300
+    assert "order }{403309}" in latex(steps)

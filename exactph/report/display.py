@@ -143,7 +143,7 @@ def _steps(steps: Steps) -> Nodes:
             f"Method {steps.method}: a Markov chain of order ${show(tail.result.order)}$"
         )
         return
-    lead, rate = (steps.erlang.length, steps.erlang.mu) if steps.method == "paper" else (0, None)
+    lead, rate = steps.erlang.length, steps.erlang.mu
     rows = [
         ["Step", f"Method {steps.method}"],
         ["1. Minimal representation", f"order ${show(source.order)}$ to ${source.degree}$"],
