@@ -91,6 +91,12 @@ def test_the_search_is_as_good_as_trying_every_arrangement(terms, reachable):
     assert ph.order <= reachable
 
 
+def test_a_tail_gets_a_short_rate_where_the_simplest_is_just_too_low():
+    fast = "10**9*exp(-10**9*x)*(2 + exp(-10**9*x)*cos(10**9*x))"
+    d = ME.from_density(f"exp(-x) - 3*exp(-2*x) + 3*exp(-3*x) + {fast}", normalize=True)
+    assert to_ph(d, "monocyclic").steps.tail.rate.q < 100
+
+
 def test_a_loaded_chain_knows_its_erlang_factor():
     steps = reloaded(to_ph(ME.from_density("x*exp(-x)"), "paper", mu=3).certificate).steps
     assert (steps.erlang.length, steps.erlang.mu) == (1, 3)

@@ -75,6 +75,13 @@ def test_a_tie_is_settled_however_near_and_in_any_unit_of_time(power, unit, gap,
     assert decide(d).status == status
 
 
+def test_a_whole_generator_is_told_to_drop_its_absorbing_state():
+    verdict = decide(ME([1, 0], [[-3, 3], [0, 0]]))
+    assert (verdict.reason, verdict.witness) == ("mass", 0)
+    assert "absorbing state" in verdict.explanation
+    assert "--normalize" not in verdict.explanation
+
+
 def test_a_negative_value_comes_before_the_dominant_eigenvalue():
     d = density("exp(-x)*(1 + (1 + 1/10**20)*cos(x))")
     verdict = decide(d)

@@ -117,6 +117,6 @@ def _why_not(chain: Chain, run: Run, enough: fmpq) -> str:
         part = "tail" if place < run.length else "blocks"
         fault = f"weight {brief(chain.order - 1 - place)} (from 0), in the {part}, is negative"
     return (
-        f"rate = {brief(run.rate)} does not work: with {brief(run.length)} phases in the tail, "
+        f"rate = {brief(run.rate)} does not work: with a tail of length {brief(run.length)}, "
         f"{fault}. The proof guarantees {brief(enough)}; take a larger rate, or leave it out."
     )

@@ -17,8 +17,9 @@ from exactph.decide.verdict import (
     Verdict,
 )
 from exactph.decide.zeros import Factor, repeated_factors
+from exactph.distribution.base import mass_remedies
 from exactph.distribution.forms import Explicit
-from exactph.distribution.me import MASS_REMEDIES, ME
+from exactph.distribution.me import ME
 from exactph.distribution.transform import Transform
 from exactph.errors import InputError, NotPhaseType, Undecided
 from exactph.exact.balls import (
@@ -109,7 +110,7 @@ def _wrong_mass(distribution: ME) -> Verdict | None:
     shown = brief(mass)
     if shown == "≈1":
         shown = f"1 + {brief(mass - 1)}" if sign(mass - 1) > 0 else f"1 - {brief(1 - mass)}"
-    text = f"the mass is {shown}, not 1. {MASS_REMEDIES}"
+    text = f"the mass is {shown}, not 1. {mass_remedies(mass)}"
     proof = {"kind": "mass", "mass": mass}
     return Verdict(NOT_A_DISTRIBUTION, "mass", to_sympy(mass), text, distribution, proof)
 

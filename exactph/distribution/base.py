@@ -22,10 +22,6 @@ from exactph.exact.field import Number, sign, to_sympy
 from exactph.exact.poles import compare_real_part
 from exactph.exact.recurrences import resolvent
 
-MASS_REMEDIES = (
-    "If it was rounded, pass --normalize (normalize=True). If a mass below 1 leaves the rest at "
-    "zero, pass --atom-at-zero (atom_at_zero=True)."
-)
 _INTERNAL = frozenset({"form", "given", "has_right_mass", "mass", "transform"})
 
 
@@ -126,8 +122,24 @@ def check_probability(distribution: Distribution) -> None:
         )
     if not distribution.has_right_mass:
         mass = distribution.mass
-        remedies = f" {MASS_REMEDIES}" if sign(mass) > 0 else ""
-        raise InputError(f"this is no distribution: its mass is {brief(mass)}, not 1.{remedies}")
+        raise InputError(
+            f"this is no distribution: its mass is {brief(mass)}, not 1. {mass_remedies(mass)}"
+        )
+
+
+def mass_remedies(mass: Number) -> str:
+    """Return what may help with a mass other than 1."""
+    if mass == 0:
+        return (
+            "If A is a whole generator, leave out the absorbing state's row and column, and its "
+            "entry of alpha."
+        )
+    if sign(mass) < 0:
+        return "Check the signs of the input."
+    return (
+        "If it was rounded, pass --normalize (normalize=True). If a mass below 1 leaves the rest "
+        "at zero, pass --atom-at-zero (atom_at_zero=True)."
+    )
 
 
 def is_large(form: Explicit) -> bool:

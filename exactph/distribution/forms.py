@@ -108,7 +108,7 @@ class Explicit(Form):
                 return f"entry {i + 1} of alpha is no probability"
         for i, row in enumerate(self.rows):
             if any(j != i and _negative(value) for j, value in row.items()):
-                return f"row {i + 1} of A has a rate that is not positive"
+                return f"row {i + 1} of A has a negative or complex rate"
             if _negative(self.exits[i]):
                 return f"row {i + 1} of A has a positive sum"
         exiting = (i for i, rate in enumerate(self.exits) if rate != 0)

@@ -14,13 +14,13 @@ from sympy import Expr, ImmutableMatrix
 from exactph import limits
 from exactph.distribution import certificates, closed, equality, families, link, operations
 from exactph.distribution.base import (
-    MASS_REMEDIES,
     check_probability,
     compact,
     exact_laplace,
     exact_moment,
     has_transform,
     is_stable,
+    mass_remedies,
 )
 from exactph.distribution.chain import Chain
 from exactph.distribution.composite import Composite, combine
@@ -36,7 +36,7 @@ from exactph.exact.recurrences import resolvent
 from exactph.exact.scalars import read_matrix, read_scalar, read_vector
 from exactph.typeset import Typeset
 
-__all__ = ["MASS_REMEDIES", "ME", "PH"]
+__all__ = ["ME", "PH"]
 
 _ONE = fmpq(1)
 
@@ -95,7 +95,8 @@ class ME(Values, Typeset):
         self.atom_at_zero = bool(atom_at_zero)
         if normalize and (mass := self.mass) != 1:
             if mass == 0:
-                raise InputError("the mass is 0, so it cannot be normalized.")
+                remedy = mass_remedies(mass)
+                raise InputError(f"the mass is 0, so it cannot be normalized. {remedy}")
             form = self.form.explicit()
             self.form = Explicit([weight / mass for weight in form.alpha], form.rows)
             if has_transform(self):
@@ -255,7 +256,8 @@ class PH(ME):
         if defect := self.form.explicit().defect:
             raise InputError(f"this is no Markov chain: {defect}. Use to_ph(ME(alpha, A)).")
         if not self.has_right_mass:
-            raise InputError(f"alpha sums to {brief(self.mass)}, not 1. {MASS_REMEDIES}")
+            mass = self.mass
+            raise InputError(f"alpha sums to {brief(mass)}, not 1. {mass_remedies(mass)}")
 
     @classmethod
     def exponential(cls, rate: Any) -> Self:
