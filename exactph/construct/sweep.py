@@ -20,8 +20,6 @@ from exactph.exact.balls import simplest_between
 _FINE_STEP = 1.09
 _SHORT_TAIL = 24  # past it the failures are ordered by rate, and bisection can take over
 _RISES = 3
-_FEW = 4  # so short a sweep may end before a rate that is too low has failed
-_RISES_FOR_FEW = 12
 _NEARBY = (1, 0.97, 1.03, 0.92, 1.09)
 
 
@@ -57,7 +55,7 @@ class Head:
         best = self._scanned(most)
         centre, most = (best[1], best[0] - 1) if best else (near, most)
         # Behind a feedback block the best rate need not be the least one that works.
-        if centre and most > _FEW and any(phase.returns for phase in self.phases):
+        if centre and most > _SHORT_TAIL and any(phase.returns for phase in self.phases):
             for rate in (centre * factor for factor in _NEARBY):
                 if (length := self.sweep(rate, most)) > 0:
                     best, most = (length, rate), length - 1
@@ -65,15 +63,17 @@ class Head:
 
     def _scanned(self, most: int) -> tuple[int, float] | None:
         ceiling = 64 * (most + 1) * max(phase.rate for phase in self.phases)
+        # Behind a feedback block, a short sweep may end before too low a rate has failed.
+        doubtful = max((2.5 * phase.rate for phase in self.phases if phase.returns), default=0.0)
         rate, failed, best, rises = max(1.02, self._least_rate()), 0.0, None, 0
-        while rate < ceiling and most > 0 and rises < (_RISES if most > _FEW else _RISES_FOR_FEW):
+        while rate < ceiling and most > 0 and rises < _RISES:
             outcome = self.sweep(rate, most)
             if failed and (outcome > 0 or outcome == ~most):
                 outcome, rate = self._lowered(failed, rate, outcome, most)
             if outcome > 0:
                 best, most, rises = (outcome, rate), outcome - 1, 0
             failed = rate if ~most < outcome < 0 else 0.0
-            rises += outcome == ~most
+            rises += outcome == ~most and (most > _SHORT_TAIL or rate > doubtful)
             rate *= _FINE_STEP if ~outcome < _SHORT_TAIL else 1.5
         return best
 
@@ -103,7 +103,9 @@ class Head:
         exact, tried = Fraction(rate), set()
         centre, found = fmpq(exact.numerator, exact.denominator) * unit, []
         # The simplest fraction nearby may be just too low, so those above get a turn of their own.
-        for bits, below in product((2, 4, 6, 9, 12, 16, 24), (1, 0)):
+        # They often make a weight exactly zero, which is slow to prove in a long tail.
+        sides = (1, 0) if length <= _SHORT_TAIL else (1,)
+        for bits, below in product((2, 4, 6, 9, 12, 16, 24), sides):
             short = simplest_between(centre - below * centre / 2**bits, centre + centre / 2**bits)
             if short not in tried and self.sweep(float(short / unit), length) > 0:
                 found.append(short)
