@@ -124,3 +124,12 @@ def test_an_atom_agrees_with_its_definition():
     definition = (1 + sqrt(2) * tan(pi / 7)) ** Rational(-3, 2) + sympy.I * sympy.cot(pi / 9)
     assert is_zero([ClosedForm(ClosedForm(definition) ** 2).evalf(60) - definition**2])
     assert ClosedForm((1 + sqrt(2)) ** 2 - 3 - 2 * sqrt(2)).is_positive is None
+
+
+def test_blocks_with_a_negative_weight_cannot_be_composed_into_a_ph():
+    factor = steps.deconvolve(ME.from_density("x*exp(-x)*((x - 1)**2 + 1)", normalize=True))
+    blocks = steps.monocyclic(factor.rest)
+    assert min(blocks.alpha) < 0
+    for wrong in (blocks, steps.erlang_tail(blocks)):
+        with pytest.raises(InputError, match=r"erlang_tail\(...\).result"):
+            steps.compose(factor, wrong)

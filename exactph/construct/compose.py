@@ -18,6 +18,10 @@ def compose(factor: ErlangFactor, rest: PH) -> PH:
 
     `rest` is the result of Step 4 for `factor.rest`.
     """
+    if not (isinstance(factor, ErlangFactor) and isinstance(rest, PH)):
+        raise InputError(
+            "compose takes the result of deconvolve and a PH, such as erlang_tail(...).result."
+        )
     chain = rest.form
     if not isinstance(chain, Chain) or chain.transform is not factor.rest.transform:
         raise InputError("rest must be the result of Steps 3 and 4 for this factor's rest.")
