@@ -86,7 +86,7 @@ class Search:
 
     def floats(self, stages: Sequence[Stage]) -> Head:
         """Return the stages' phases and weights, rounded. A weight that may be zero is zero."""
-        start = self.transform.spectrum.bits + 32
+        start = self.transform.spectrum.bits + 64  # as in the proof, which then reuses the residues
         for bits in doubling(start, 8 * start):
             weights = refine(lambda: ball_weights(self.transform, stages), bits)
             if all(w.rel_accuracy_bits() > 40 or w.is_zero() for w in weights):

@@ -7,9 +7,10 @@ succeeds as soon as all are nonnegative.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 
 from flint import fmpq
@@ -31,11 +32,17 @@ class Head:
     phases: Sequence[Phase]
     work: int = 0  # the entries that the sweeps have computed
 
+    @cached_property
+    def _columns(self) -> tuple[list[float], list[float], list[tuple[int, int, float]]]:
+        arcs = [(i, j, r) for i, phase in enumerate(self.phases) for j, r in phase.returns]
+        return [p.rate for p in self.phases], [0.0, *(p.forward for p in self.phases)], arcs
+
     def sweep(self, rate: float, most: int) -> int:
         """Return the length that works, or ~k if the rate fails at k, or ~most if none shows."""
-        stay = [1 - phase.rate / rate for phase in self.phases]
-        come = [0.0, *(phase.forward / rate for phase in self.phases)]
-        returns = [(i, j, r / rate) for i, p in enumerate(self.phases) for j, r in p.returns]
+        rates, inflows, arcs = self._columns
+        stay = [1 - total / rate for total in rates]
+        come = [inflow / rate for inflow in inflows]
+        returns = [(i, j, r / rate) for i, j, r in arcs]
         old = self.weights
         for length in range(most):
             if old[-1] < 0:
@@ -98,18 +105,18 @@ class Head:
                 low = middle
         return best
 
-    def short_rates(self, rate: float, length: int, unit: fmpq) -> list[fmpq]:
-        """Return fractions near `rate`, in the original `unit`, that work as well; short first."""
+    def short_rates(self, rate: float, length: int, unit: fmpq) -> Iterator[fmpq]:
+        """Yield fractions near `rate`, in the original `unit`, that work as well; short first."""
         exact, tried = Fraction(rate), set()
-        centre, found = fmpq(exact.numerator, exact.denominator) * unit, []
+        centre, found = fmpq(exact.numerator, exact.denominator) * unit, 0
         # The simplest fraction nearby may be just too low, so those above get a turn of their own.
         # They often make a weight exactly zero, which is slow to prove in a long tail.
         sides = (1, 0) if length <= _SHORT_TAIL else (1,)
         for bits, below in product((2, 4, 6, 9, 12, 16, 24), sides):
             short = simplest_between(centre - below * centre / 2**bits, centre + centre / 2**bits)
             if short not in tried and self.sweep(float(short / unit), length) > 0:
-                found.append(short)
-                if len(found) == 2:
+                yield short
+                if (found := found + 1) == 2:
                     break
             tried.add(short)
-        return [*found, centre]
+        yield centre

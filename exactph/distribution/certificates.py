@@ -56,6 +56,8 @@ class _Writer:
     def write(self, value: Any) -> Any:
         if type(value) is fmpq:
             return str(value)
+        if type(value) is str:
+            return value
         if isinstance(value, dict):
             return {key: self.write(item) for key, item in value.items()}
         if isinstance(value, list | tuple):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from math import factorial
 
-from flint import fmpq, fmpq_poly
+from flint import ctx, fmpq, fmpq_poly
 from sympy import Expr
 
 from exactph.errors import InputError
@@ -32,6 +32,8 @@ from exactph.exact.recurrences import Recurrence, check_degree
 
 class Transform:
     """A real, strictly proper quotient in lowest terms, with a monic denominator."""
+
+    _expanded: tuple[int, Fractions] | None = None  # the last result of `fractions`, and its bits
 
     def __init__(self, numerator: Poly, denominator: Poly) -> None:
         self.numerator, self.denominator = numerator, denominator
@@ -176,8 +178,11 @@ class Transform:
 
     def fractions(self) -> Fractions:
         """Return the partial fractions in balls at the working precision, in the poles' order."""
-        poles = {pole: pole.multiplicity for pole in self.poles}
-        return Fractions.of(enclose(self.numerator), enclose(self.denominator), poles)
+        if self._expanded is None or self._expanded[0] != ctx.prec:
+            poles = {pole: pole.multiplicity for pole in self.poles}
+            parts = enclose(self.numerator), enclose(self.denominator)
+            self._expanded = ctx.prec, Fractions.of(*parts, poles)
+        return self._expanded[1]
 
     def function(self) -> ExpPoly:
         """Return the density in balls at the working precision."""

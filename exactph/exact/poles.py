@@ -17,8 +17,6 @@ from exactph.exact.field import real_ball, to_sympy
 from exactph.exact.polynomials import Poly, enclose, gcd, monic, norm, square_free_parts
 from exactph.exact.roots import Root, factors_of, vanishes
 
-_CROWD = 3  # fewer simple poles lose no more bits than it takes to tell them apart
-
 
 @dataclass(frozen=True, eq=False)
 class Pole:
@@ -108,7 +106,9 @@ def _sorted(poles: list[Pole]) -> tuple[int, list[Pole]]:
         if not max(ball.rad() for ball in balls) * 2**64 < gap:
             raise Unresolved("the distance between two poles")
         needed = max(0, binary_exponent(max(ball.abs_upper() for ball in balls) / gap))
-    return max(needed + 64, _cancelled_bits(poles) + 48), sorted(poles, key=_rank)
+    count = sum(pole.multiplicity * (1 if pole.is_real else 2) for pole in poles)
+    cancelled = _cancelled_bits(poles) if count * needed > 32 else 0
+    return max(needed + 64, cancelled + 48), sorted(poles, key=_rank)
 
 
 def _rank(pole: Pole) -> tuple[arb, arb]:
@@ -119,8 +119,6 @@ def _rank(pole: Pole) -> tuple[arb, arb]:
 
 def _cancelled_bits(poles: list[Pole]) -> int:
     """Estimate the bits lost in evaluating the polynomial's first nonzero derivative at a root."""
-    if len(poles) < _CROWD and all(pole.multiplicity == 1 for pole in poles):
-        return 0
     roots = [(pole.ball(), pole.multiplicity) for pole in poles]
     roots += [(pole.ball().conjugate(), pole.multiplicity) for pole in poles if not pole.is_real]
     sized = [(ball, abs(ball), times) for ball, times in roots]
@@ -133,6 +131,8 @@ def _cancelled_bits(poles: list[Pole]) -> int:
 
 def compare_real_part(pole: Pole, real: Pole | None) -> int:
     """Return the sign of Re(pole) − real exactly, where `real` is a real pole or None for 0."""
+    if real is None and pole.ball().real < 0:
+        return -1
     roots, degree = [pole.root], pole.root.degree
     if not pole.is_real:
         degree = degree * (degree - 1) // 2

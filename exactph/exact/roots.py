@@ -12,6 +12,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from exactph.exact.balls import Unresolved, midpoint, precision, refine
 
+_FIRST_BITS = 160  # enough for most conversions, so that the roots are isolated once
 _CLUSTERED = 5  # the least degree at which a cluster of roots costs time
 
 
@@ -30,7 +31,7 @@ class Conjugates:
     def balls(self) -> list[acb]:
         """Return enclosures of the roots, good to about the working precision."""
         if self._bits < ctx.prec:
-            bits = max(ctx.prec, 128)
+            bits = max(ctx.prec, _FIRST_BITS + 4 * self.degree)
             while (balls := self._isolate(bits)) is None:
                 bits *= 2
             self._balls, self._bits = balls, bits
