@@ -133,3 +133,15 @@ def test_blocks_with_a_negative_weight_cannot_be_composed_into_a_ph():
     for wrong in (blocks, steps.erlang_tail(blocks)):
         with pytest.raises(InputError, match=r"erlang_tail\(...\).result"):
             steps.compose(factor, wrong)
+
+
+def test_no_precision_decides_a_tie_in_a_blocks_length():
+    def judged(d, length, **named):
+        return (
+            exactph.audit(d, [{"kind": "block_length", "value": length, **named}]).claims[0].holds
+        )
+
+    near = ME.from_density("exp(-x) + exp(-(2 + 1/10**3000)*x)*cos(x)/2", normalize=True)
+    assert (judged(near, 4), judged(near, 5)) == (True, False)  # tan(π/4) = 1, just below the gap
+    tied = ME.from_laplace("2*3**11/((s + 3)**12 - 3**11)")
+    assert judged(tied, 12, pole="≈ -0.63 + 1.37i") is None

@@ -34,15 +34,17 @@ def block_length(pole: Pole, dominant: Pole) -> int:
     """Return the length of the shortest block that has `pole` and decays faster than `dominant`.
 
     That is the least b with c·tan(π/b) < a − λ₁. At equality the block would decay as slowly as
-    the dominant term, and the first weight could vanish.
+    the dominant term, and the first weight could vanish. An equality that stays open counts too,
+    since the longer block works either way.
     """
     length, tie = shortest_cycle(pole, dominant)
-    if length + tie > limits.BLOCK_LENGTH:
+    length += tie is not False
+    if length > limits.BLOCK_LENGTH:
         raise LimitExceeded(
-            f"the distribution's pole {brief(pole)} needs a block of {brief(length + tie)} phases, "
+            f"the distribution's pole {brief(pole)} needs a block of {brief(length)} phases, "
             f"so the order would pass the limit of {limits.BLOCK_LENGTH} for a block."
         )
-    return length + tie
+    return length
 
 
 def shortest_blocks(transform: Transform) -> list[Block]:

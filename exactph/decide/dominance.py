@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from flint import acb, arb, ctx, fmpq
 
+from exactph import limits
 from exactph.distribution.transform import Transform
 from exactph.exact.balls import Unresolved, midpoint, refine
 from exactph.exact.poles import Pole, compare_real_part
@@ -27,14 +30,16 @@ def rivals(transform: Transform) -> list[Pole]:
     return pairs if real is None else [p for p in pairs if compare_real_part(p, real) >= 0]
 
 
-def shortest_cycle(pole: Pole, dominant: Pole) -> tuple[int, bool]:
+def shortest_cycle(pole: Pole, dominant: Pole) -> tuple[int, bool | None]:
     """Return the least n with c·tan(π/n) ≤ a − λ₁ for the pair −a ± ic, and whether it is a tie.
 
-    Proving a tie between roots of high degree can take too many bits. Then the n of the tie is
-    returned as one. That claims nothing: n − 1 is proved too short, and n + 1 long enough.
+    Proving a tie between roots of high degree can take too many bits. Then the answer is (n, None):
+    n − 1 is proved too short and n + 1 long enough, and nothing is claimed of n.
     """
+    height = sum(p.root.polynomial.height_bits() for p in (pole, dominant))
+    last_bits = min(_TIE_BITS + 2 * height, limits.PRECISION_BITS)
 
-    def attempt() -> tuple[int, bool]:
+    def attempt() -> tuple[int, bool | None]:
         offset = pole.ball() - dominant.ball()
         quotient = arb.pi() / (-offset.real / offset.imag).atan()
         if not quotient.rad() < 0.25:
@@ -46,10 +51,11 @@ def shortest_cycle(pole: Pole, dominant: Pole) -> tuple[int, bool]:
             return nearest, False
         turned = offset * acb(arb(fmpq(-1, nearest))).exp_pi_i()
         degree = pole.root.degree**2 * dominant.root.degree * 2 * nearest
-        if ctx.prec >= _TIE_BITS or vanishes(
-            acb(2 * turned.real), [pole.root, dominant.root], degree
-        ):
-            return nearest, True
+        with suppress(Unresolved):
+            if vanishes(acb(2 * turned.real), [pole.root, dominant.root], degree):
+                return nearest, True
+        if ctx.prec >= last_bits:
+            return nearest, None
         raise Unresolved("the length of a block")
 
     return refine(attempt)

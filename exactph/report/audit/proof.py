@@ -17,12 +17,13 @@ from exactph.construct.constants import find_tau
 from exactph.construct.deconvolve import ErlangFactor
 from exactph.construct.minimal import jordan_form
 from exactph.decide.conditions import horizon
-from exactph.decide.dominance import rivals, unstable_pole
+from exactph.decide.dominance import rivals, shortest_cycle, unstable_pole
 from exactph.distribution.chain import Chain
 from exactph.distribution.me import ME, PH
 from exactph.distribution.realization import realization
 from exactph.distribution.stages import Loop, Run
 from exactph.distribution.transform import Transform
+from exactph.errors import LimitExceeded
 from exactph.exact.brief import brief
 from exactph.exact.field import to_sympy
 from exactph.exact.poles import Pole
@@ -64,7 +65,7 @@ class Proof:
     @property
     def dominated_poles(self) -> list[Pole]:
         """The poles that Step 3 makes blocks for, the dominant one first."""
-        _check_dominance(transform := self.result(2).transform)
+        _check_blocks(transform := self.result(2).transform)
         return transform.poles
 
     @property
@@ -129,8 +130,16 @@ def _check_dominance(transform: Transform) -> None:
         )
 
 
+def _check_blocks(transform: Transform) -> None:
+    """A construction may take a block that is long enough; a claim is about the shortest."""
+    _check_dominance(transform)
+    for pole in transform.poles:
+        if not pole.is_real and shortest_cycle(pole, transform.poles[0])[1] is None:
+            raise LimitExceeded(f"the length of the block for {brief(pole)} could not be settled")
+
+
 def _monocyclic(rest: ME) -> ME:
-    _check_dominance(transform := rest.transform)
+    _check_blocks(transform := rest.transform)
     return ME._of(Chain(transform, shortest_blocks(transform)), rest, transform)
 
 

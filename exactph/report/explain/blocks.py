@@ -65,7 +65,8 @@ def block_rules(chain: Chain, shortest: bool) -> Nodes:
         rows.append([f"${cell}$" for cell in cells])
     yield Table(rows)
     yield checked("The inequality holds for each block, in ball arithmetic.")
-    if shortest and any(shortest_cycle(block.pole, transform.poles[0])[1] for _, block in pairs):
+    ties = (shortest_cycle(block.pole, transform.poles[0])[1] for _, block in pairs)
+    if shortest and any(tie is not False for tie in ties):
         yield Paragraph(
             "For a pair here, one phase fewer leaves no margin to prove. At equality the block "
             "would decay as slowly as the dominant term, and the first weight could vanish."
