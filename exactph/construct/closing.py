@@ -10,7 +10,7 @@ rounding there keeps them so.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from operator import mul
 from typing import Any
@@ -19,7 +19,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from exactph.distribution.stages import Block, Loop, Run
 from exactph.exact.balls import midpoint, precision, simplest_between
-from exactph.exact.field import real_ball
+from exactph.exact.field import Number, real_ball, sign
 from exactph.exact.polynomials import power_mod
 
 _NEWTON_STEPS = 60
@@ -203,16 +203,17 @@ def _loop(runs: Sequence[Any], factor: fmpq_poly) -> Loop | None:
         if run.feedback:
             back[last][first] = back[last].get(first, 0) + run.feedback * run.rate**run.length
         first = last + 1
-    return _generator(rates, back)
+    return generator(rates, back)
 
 
-def _generator(rates: list[fmpq], back: list[dict[int, fmpq]]) -> Loop | None:
+def generator(rates: Sequence[Number], back: Sequence[Mapping[int, Number]]) -> Loop | None:
     """Scale the matrix with these entries and ones above the diagonal so that its rows sum to 0."""
-    scales, returns = [fmpq(1)], []
+    scales: list[Number] = [fmpq(1)]
+    returns = []
     for i, (rate, entries) in enumerate(zip(rates, back, strict=True)):
         flows = {j: entry * scales[j] for j, entry in sorted(entries.items())}
         returns += [(i, j, flow / scales[i]) for j, flow in flows.items()]
-        scales.append(rate * scales[i] - sum(flows.values()))
-        if scales[-1] <= 0:
+        scales.append(rate * scales[i] - sum(flows.values(), fmpq(0)))
+        if sign(scales[-1]) <= 0:
             return None
     return Loop(tuple(rates), tuple(returns))

@@ -54,15 +54,17 @@ class Constants:
         return f"Constants({', '.join(f'{name}={value}' for name, value in values)})"
 
 
+def occupancy_balls(chain: Chain, time: fmpq) -> list[arb]:
+    """Return γ·exp(G·time) at the working precision."""
+    transform = chain.transform
+    later = Modes(transform.poles, transform.fractions().shifted(arb(time)).parts)
+    return modal_weights(later, chain.stages)
+
+
 def occupancies(chain: Chain, time: fmpq) -> list[arb]:
     """Return γ·exp(G·time), each entry to ten digits or so."""
-    transform = chain.transform
-
-    def attempt() -> list[arb]:
-        later = Modes(transform.poles, transform.fractions().shifted(arb(time)).parts)
-        return [accurate(ball, 40) for ball in modal_weights(later, chain.stages)]
-
-    return refine(attempt, transform.spectrum.bits + 64)
+    start = chain.transform.spectrum.bits + 64
+    return refine(lambda: [accurate(ball, 40) for ball in occupancy_balls(chain, time)], start)
 
 
 def find_tau(chain: Chain) -> fmpq:

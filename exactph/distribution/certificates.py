@@ -128,7 +128,7 @@ def _place(pole: Pole, bits: int) -> dict[str, str]:
 
 def chain_proof(chain: Chain) -> dict[str, Any]:
     """Return the proof of a chain: exact if its entries are fractions or some weight is zero."""
-    stages: list[Stage] = [*chain.stages, *([chain.prefix] if chain.prefix else [])]
+    stages: list[Stage] = [*chain.all_stages]
     tail = max(stage.length for stage in stages)
     cheap = chain.is_rational and tail <= (_LONGEST_EXACT_TAIL if not chain.prefix else 1_000)
     proof: dict[str, Any]

@@ -20,7 +20,6 @@ from exactph.errors import LimitExceeded
 from exactph.exact.balls import Unresolved, refine
 from exactph.exact.embedding import embed
 from exactph.exact.field import height_bits, real_ball, sign, to_sympy
-from exactph.exact.polynomials import polynomial
 from exactph.exact.recurrences import Rows
 
 _SMALL_FIELD = 16
@@ -44,7 +43,7 @@ class Chain(Form):
         self.order = self.lead + sum(stage.length for stage in stages)
         self.proof: str | None = None  # how the signs were proved: "exact", "balls" or "bound"
         # Convolution commutes, so for the weights the prefix is a last stage that gets none.
-        self._all: tuple[Stage, ...] = (*stages, prefix) if prefix else self.stages
+        self.all_stages: tuple[Stage, ...] = (*stages, prefix) if prefix else self.stages
 
     @property
     def is_markovian(self) -> bool:
@@ -53,18 +52,20 @@ class Chain(Form):
     @cached_property
     def is_rational(self) -> bool:
         """Whether every entry is plainly a fraction."""
-        exact = [stage.exact for stage in self._all]
+        exact = [stage.exact for stage in self.all_stages]
         return self.transform.is_rational and all(
             stage is not None and all(type(n) is fmpq for n in stage.numbers) for stage in exact
         )
 
     def prove(self) -> bool:
         """Return whether this is proved to be a Markov chain with the transform's distribution."""
-        if self.lead > self.transform.flatness or not all(map(_is_stage, self._all)):
+        if self.lead > self.transform.flatness or not all(map(_is_stage, self.all_stages)):
             return False
         if not (self.is_rational and self.order <= _SHORT):
             try:
-                self.proof = "balls" if first_negative(self.transform, self._all) is None else None
+                self.proof = (
+                    "balls" if first_negative(self.transform, self.all_stages) is None else None
+                )
                 return self.is_markovian
             except Unresolved:
                 if self.order > _LONGEST_EXACT or self.in_field is None:
@@ -76,19 +77,20 @@ class Chain(Form):
     @cached_property
     def in_field(self) -> tuple[Transform, list[Run | Loop]] | None:
         """The transform and the stages, the prefix last, in one small number field, if any."""
-        exact = [stage.exact for stage in self._all if stage.exact is not None]
-        if len(exact) == len(self._all):
+        exact = [stage.exact for stage in self.all_stages if stage.exact is not None]
+        if len(exact) == len(self.all_stages):
             return self.transform, exact
-        if any(isinstance(stage, Block) and not _may_be_small(stage) for stage in self._all):
+        if any(isinstance(stage, Block) and not _may_be_small(stage) for stage in self.all_stages):
             return None
-        values = [*self.transform.coefficients, *(n for s in self._all for n in s.numbers)]
+        values = [*self.transform.coefficients, *(n for s in self.all_stages for n in s.numbers)]
         try:
             numbers = iter(embed(values, _SMALL_FIELD))
         except LimitExceeded:
             return None
-        old = self.transform.numerator, self.transform.denominator
-        transform = Transform(*(polynomial([next(numbers) for _ in p.coeffs()]) for p in old))
-        return transform, [s.with_numbers([next(numbers) for _ in s.numbers]) for s in self._all]
+        transform = self.transform.with_coefficients(numbers)
+        return transform, [
+            s.with_numbers([next(numbers) for _ in s.numbers]) for s in self.all_stages
+        ]
 
     @cached_property
     def _exact_weights(self) -> list[Any] | None:
@@ -97,7 +99,7 @@ class Chain(Form):
     def _digits(self, depth: int) -> int:
         """Estimate the digits of the weight that is `depth` phases from the exit."""
         total, scale = 0, max(map(height_bits, self.transform.denominator.coeffs()))
-        for stage in reversed(self._all):
+        for stage in reversed(self.all_stages):
             run = stage.exact
             bits = height_bits(run.numbers[0]) if run is not None else 8
             total += min(stage.length, max(depth, 0)) * (bits + scale // self.transform.degree)
@@ -131,12 +133,12 @@ class Chain(Form):
         if self.in_field is not None:
             return self.explicit().expressions()
         found = self._formulas(range(self.order))[::-1]
-        phases = [stage.expressions() for stage in self._all]
+        phases = [stage.expressions() for stage in self.all_stages]
         return self._assemble(found, phases, to_sympy(self.transform.mass), sympy.S.Zero)
 
     def _formulas(self, wanted: range) -> list[Expr]:
-        runs = [stage for stage in self._all if not isinstance(stage, Loop)]
-        if len(runs) < len(self._all):
+        runs = [stage for stage in self.all_stages if not isinstance(stage, Loop)]
+        if len(runs) < len(self.all_stages):
             raise LimitExceeded("the weights have no closed form within the limits.")
         return list(weights.formula_weights(self.transform, runs, wanted))
 
@@ -148,8 +150,8 @@ class Chain(Form):
             )
 
         def attempt() -> Entries:
-            found = weights.ball_weights(self.transform, self._all)
-            phases = [stage.balls() for stage in self._all]
+            found = weights.ball_weights(self.transform, self.all_stages)
+            phases = [stage.balls() for stage in self.all_stages]
             entries = self._assemble(found, phases, real_ball(self.transform.mass), arb(0))
             return mapped(lambda ball: sharp(ball, bits), entries)
 

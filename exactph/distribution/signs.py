@@ -49,7 +49,7 @@ def _attempt(transform: Transform, stages: Sequence[Stage]) -> int | None:
 
 
 def _is_long(run: Run, flow: Modes, flat: int) -> bool:
-    at_a_pole = any(pole.factor.degree() == 1 and pole.factor[0] == run.rate for pole in flow.poles)
+    at_a_pole = any(pole.has_rate(run.rate) for pole in flow.poles)
     return run.length > _LONGEST_SWEEP * (100 if at_a_pole else 1) + flat and bool(flow.parts)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import factorial
 
@@ -109,6 +109,11 @@ class Transform:
     def coefficients(self) -> list[Number]:
         """Those of the numerator, then those of the denominator."""
         return [*self.numerator.coeffs(), *self.denominator.coeffs()]
+
+    def with_coefficients(self, numbers: Iterator[Number]) -> Transform:
+        """Return this transform in another field. It takes as many `numbers` as `coefficients`."""
+        parts = self.numerator, self.denominator
+        return Transform(*(polynomial([next(numbers) for _ in part.coeffs()]) for part in parts))
 
     @cached_property
     def spectrum(self) -> Spectrum:

@@ -121,7 +121,7 @@ def _times_in(stage: Stage, pole: Pole) -> int:
     if isinstance(stage, Block):
         return (stage.length if pole.is_real else 1) * (stage.pole is pole)
     if isinstance(stage, Run) and stage.feedback == 0:
-        return stage.length * (pole.factor.degree() == 1 and pole.factor[0] == stage.rate)
+        return stage.length * pole.has_rate(stage.rate)
     rest = stage.characteristic(pole.factor**pole.multiplicity)
     times = 0
     while times < pole.multiplicity and (rest % pole.factor).degree() < 0:
@@ -199,6 +199,14 @@ def modal_weights(flow: Modes, stages: Sequence[Stage]) -> list[arb]:
         flow = flow.without(stage)
         weights += more
     return weights[::-1]
+
+
+def flow_into(transform: Transform, stages: Sequence[Stage]) -> Modes:
+    """Return the flow into stages that stand by the exit, at the working precision."""
+    flow = Modes.of(transform)
+    for stage in reversed(stages):
+        flow = peel(flow, stage.balls())[1].without(stage)
+    return flow
 
 
 def ball_weights(transform: Transform, stages: Sequence[Stage]) -> list[arb]:

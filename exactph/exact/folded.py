@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import reduce
 from hashlib import blake2b
 from itertools import islice
@@ -23,7 +24,10 @@ _FUNCTIONS: dict[Any, Any] = {
     sympy.im: lambda z: acb(z.imag),
     sympy.conjugate: acb.conjugate,
     sympy.Abs: lambda z: acb(abs(z)),
-    **{getattr(sympy, name): getattr(acb, name) for name in ("cos", "sin", "tan", "cot", "exp")},
+    **{
+        getattr(sympy, name): getattr(acb, name)
+        for name in ("cos", "sin", "tan", "cot", "exp", "log")
+    },
 }
 
 
@@ -112,8 +116,12 @@ def folded(expr: Any) -> Any:
     return ClosedForm(expr) if is_long else expr
 
 
-def enclosure(expr: Expr) -> acb:
-    """Return a ball around a closed form, at the working precision."""
+def _unknown(expr: Expr) -> acb:
+    raise LimitExceeded(f"a closed form with {expr.func.__name__} cannot be evaluated.")
+
+
+def enclosure(expr: Expr, otherwise: Callable[[Expr], acb] = _unknown) -> acb:
+    """Return a ball around a closed form. `otherwise` encloses the parts of any other kind."""
     if expr.is_Rational:
         return acb(arb(fmpq(expr.p, expr.q)))
     if expr is I or expr is sympy.pi:
@@ -122,13 +130,13 @@ def enclosure(expr: Expr) -> acb:
         return expr.ball()
     if isinstance(expr, CRootOf | ComplexRoot):
         return root_of(expr).ball()
-    parts = [enclosure(part) for part in expr.args]
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.func in _FUNCTIONS):
+        return otherwise(expr)
+    parts = [enclosure(part, otherwise) for part in expr.args]
     if expr.is_Add or expr.is_Mul:
         return reduce(add if expr.is_Add else mul, parts)
     if expr.is_Pow:
         return parts[0] ** (int(expr.exp) if expr.exp.is_Integer else parts[1])
-    if expr.func not in _FUNCTIONS:
-        raise LimitExceeded(f"a closed form with {expr.func.__name__} cannot be evaluated.")
     return _FUNCTIONS[expr.func](*parts)
 
 

@@ -13,7 +13,7 @@ from sympy import Expr
 
 from exactph.exact.atoms import expression_of
 from exactph.exact.balls import Unresolved, binary_exponent, refine, strict_sign
-from exactph.exact.field import real_ball, to_sympy
+from exactph.exact.field import Number, real_ball, to_sympy
 from exactph.exact.polynomials import Poly, enclose, gcd, monic, norm, square_free_parts
 from exactph.exact.roots import Root, factors_of, vanishes
 
@@ -55,6 +55,10 @@ class Pole:
         if self.factor.degree() > 2:
             return expression_of(self.root)
         return self.parts[0] + sympy.I * self.parts[1]
+
+    def has_rate(self, rate: Number) -> bool:
+        """Return whether this is −rate, for a rate in the polynomial's own field."""
+        return self.factor.degree() == 1 and self.factor[0] == rate
 
     @property
     def rational(self) -> fmpq | None:

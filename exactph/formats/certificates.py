@@ -120,8 +120,7 @@ def _in_one_field(transform: Transform, stages: dict[int, Run | Loop]) -> Transf
     numbers = iter(embed([*values, *transform.coefficients]))
     for k, stage in stages.items():
         stages[k] = stage.with_numbers([next(numbers) for _ in stage.numbers])
-    parts = transform.numerator, transform.denominator
-    return Transform(*(polynomial([next(numbers) for _ in part.coeffs()]) for part in parts))
+    return transform.with_coefficients(numbers)
 
 
 def _block(transform: Transform, place: Mapping[str, Any], stage: Mapping[str, Any]) -> Block:

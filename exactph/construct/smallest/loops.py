@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
+from exactph.construct.closing import generator
 from exactph.construct.smallest.budget import Budget
 from exactph.distribution.stages import Loop, Run
 from exactph.exact.field import Algebraic, Number, height_bits, sign
@@ -70,9 +71,7 @@ def closed_stage(rows: Sequence[Row], factor: Poly, budget: Budget) -> Run | Loo
 def stage_of(rows: Sequence[Row]) -> Run | Loop | None:
     """Return the Markovian stage with these polynomials, or None if there is none.
 
-    The rows are those of a matrix with ones above the diagonal, which is scaled diagonally until
-    all its rows but the last sum to zero.
-
+    >>> from flint import fmpq
     >>> stage_of([Row(fmpq(3), {}), Row(fmpq(2), {0: fmpq(1)})])
     Loop(rates=(2, 3), returns=((1, 0, 1/2),))
     """
@@ -84,13 +83,5 @@ def stage_of(rows: Sequence[Row]) -> Run | Loop | None:
         for k, value in row.returns.items():
             if value != 0:
                 entries[last - k][last - j] = value
-    rates = tuple(row.rate for row in reversed(rows))
-    scales: list[Number] = [fmpq(1)]
-    returns = []
-    for i, (rate, targets) in enumerate(zip(rates, entries, strict=True)):
-        flows = {j: value * scales[j] for j, value in sorted(targets.items())}
-        returns += [(i, j, flow / scales[i]) for j, flow in flows.items()]
-        scales.append(rate * scales[i] - sum(flows.values(), fmpq(0)))
-        if sign(scales[-1]) <= 0:
-            return None
-    return Loop(rates, tuple(returns)) if last else Run(1, rates[0])
+    loop = generator([row.rate for row in reversed(rows)], entries)
+    return Run(1, rows[0].rate) if loop and not last else loop

@@ -23,7 +23,7 @@ from flint import arb
 from exactph.construct.smallest.layouts import Layout
 from exactph.distribution.stages import Block
 from exactph.distribution.transform import Transform
-from exactph.distribution.weights import Modes, peel
+from exactph.distribution.weights import Modes, flow_into
 from exactph.exact.balls import midpoint, precision
 from exactph.exact.poles import Pole
 from exactph.extras import require
@@ -68,9 +68,7 @@ class Outflow(NamedTuple):
     def before(cls, transform: Transform, blocks: Sequence[Block]) -> Outflow:
         """Return the flow into blocks that stand by the exit."""
         with precision(_bits(transform)):
-            flow = Modes.of(transform)
-            for block in reversed(blocks):
-                flow = peel(flow, block.balls())[1].without(block)
+            flow = flow_into(transform, blocks)
         return cls(flow, sum(block.length for block in blocks))
 
 

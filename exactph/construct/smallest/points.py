@@ -14,7 +14,7 @@ from exactph.exact.balls import midpoint, precision, simplest_between
 from exactph.exact.embedding import embed
 from exactph.exact.field import Number, height_bits, sign
 from exactph.exact.poles import Pole, Spectrum
-from exactph.exact.polynomials import Poly, enclose, polynomial
+from exactph.exact.polynomials import Poly, enclose
 
 _MOST_BITS = 4096  # less precision only leaves more candidates
 
@@ -67,7 +67,6 @@ def adjoined(
         numbers = iter(embed([*values, point.parts[0]]))
     except LimitExceeded:
         return None
-    parts = transform.numerator, transform.denominator
-    moved = Transform(*(polynomial([next(numbers) for _ in part.coeffs()]) for part in parts))
+    moved = transform.with_coefficients(numbers)
     stages = [stage.with_numbers([next(numbers) for _ in stage.numbers]) for stage in stages]
     return next(numbers), moved, stages

@@ -6,8 +6,8 @@ from functools import reduce
 
 from flint import arb, ctx, fmpq
 
+from exactph.construct.constants import occupancy_balls
 from exactph.distribution.transform import Transform
-from exactph.distribution.weights import Modes, modal_weights
 from exactph.exact.balls import Unresolved, climb, midpoint
 from exactph.exact.field import real_ball, sign
 from exactph.exact.positivity import Cover
@@ -40,23 +40,17 @@ def gamma_norm(proof: Proof) -> Value:
     return _norm([entries(proof.monocyclic)[0]])
 
 
-def _occupancies(proof: Proof, tau: fmpq) -> list[arb]:
-    transform = proof.blocks.transform
-    later = Modes(transform.poles, transform.fractions().shifted(arb(tau)).parts)
-    return modal_weights(later, proof.blocks.stages)
-
-
 def occupancy(proof: Proof) -> Table:
     """Return γ·exp(Gτ)."""
     tau = proof.tau
-    balls = per_precision(lambda: _occupancies(proof, tau))
+    balls = per_precision(lambda: occupancy_balls(proof.blocks, tau))
     return Table((1, proof.blocks.order), lambda _, j: Value.enclosed(lambda: balls()[j]))
 
 
 def epsilon1(proof: Proof) -> Value:
     """Return the least entry of γ·exp(Gτ)."""
     tau = proof.tau
-    return Value.enclosed(lambda: reduce(arb.min, _occupancies(proof, tau)))
+    return Value.enclosed(lambda: reduce(arb.min, occupancy_balls(proof.blocks, tau)))
 
 
 def epsilon2(proof: Proof) -> Value:

@@ -85,8 +85,7 @@ def _sign_defect(distribution: ME) -> str | None:
         return "A has entries that are not real"
     if isinstance(form, Chain):
         with suppress(Unresolved):  # a weight may be exactly 0, which only exact entries show
-            stages = [*form.stages, form.prefix] if form.prefix else form.stages
-            if (place := first_negative(form.transform, stages)) is None:
+            if (place := first_negative(form.transform, form.all_stages)) is None:
                 return None
             where = f"row {form.lead} of A" if form.prefix else "alpha"
             return f"entry {brief(form.order - place + form.lead)} of {where} is negative"

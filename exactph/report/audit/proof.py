@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_poly
 from exactph.construct.blocks import shortest_blocks
 from exactph.construct.compose import compose
 from exactph.construct.constants import find_tau
-from exactph.construct.deconvolve import ErlangFactor
+from exactph.construct.deconvolve import ErlangFactor, without_factor
 from exactph.construct.minimal import jordan_form
 from exactph.decide.conditions import horizon
 from exactph.decide.dominance import rivals, shortest_cycle, unstable_pole
@@ -95,10 +95,7 @@ class Proof:
     def _deconvolve(self, minimal: ME) -> ME:
         if not self.erlang_length:
             return minimal
-        old = minimal.transform
-        return jordan_form(
-            _with_transform(old.numerator * self._erlang(), old.denominator, minimal)
-        )
+        return without_factor(minimal, self._choice("mu"), self.erlang_length)
 
     def _with_tail(self, blocks: ME) -> ME:
         if "rate" not in self.choices and markov_defect(blocks) is None:

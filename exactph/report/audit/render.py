@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr, Float, MatrixBase
 
 from exactph.report.audit.notation import DIGITS, MATRICES, exact_text, shortened
+from exactph.report.explain.escape import for_markdown
 
 if TYPE_CHECKING:
     from exactph.report.audit.findings import Difference, Finding
@@ -71,8 +72,7 @@ class _Markdown(_Text):
         text = super().words(text)
         if not re.search(r"[!#$&*<>@\[\\\]^_`{|}~]|:\S|www\.", text):
             return text
-        fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-        return f"{fence} {text} {fence}" if "`" in text else f"`{text}`"
+        return for_markdown(text)
 
     def number(self, value: Expr, digits: int = DIGITS) -> str:
         return self._mathematics(shortened(value, digits))

@@ -11,7 +11,7 @@ from exactph.distribution.forms import Explicit
 from exactph.distribution.transform import Transform
 from exactph.exact.field import Number
 from exactph.exact.matrices import Dense, dot, echelon, solve, transpose
-from exactph.exact.polynomials import evaluate, polynomial
+from exactph.exact.polynomials import evaluate
 
 _LARGEST = 60  # the order up to which a repair is looked for
 _LARGEST_IRRATIONAL = 20
@@ -30,12 +30,8 @@ def repaired(pair: Explicit, target: Transform) -> Explicit | None:
     both = Explicit.embedding(
         [*pair.alpha, *target.coefficients], [*pair.rows, *[{}] * len(target.coefficients)]
     )
-    pair, rest = (
-        Explicit(both.alpha[: pair.order], both.rows[: pair.order]),
-        both.alpha[pair.order :],
-    )
-    split = target.numerator.degree() + 1
-    target = Transform(polynomial(rest[:split]), polynomial(rest[split:]))
+    target = target.with_coefficients(iter(both.alpha[pair.order :]))
+    pair = Explicit(both.alpha[: pair.order], both.rows[: pair.order])
     system = _system(pair, target)
     for candidate in _one_weight(pair, system):
         return candidate

@@ -32,8 +32,7 @@ def eigenvalues(distribution: ME) -> list[Value]:
     if form.order > limits.DENSE_ORDER:
         raise LimitExceeded(f"the order passes the limit of {limits.DENSE_ORDER} for dense work.")
     if isinstance(form, Chain) and not any(isinstance(stage, Loop) for stage in form.stages):
-        stages = [*form.stages, form.prefix] if form.prefix else form.stages
-        return _sorted([value for stage in stages for value in _of_stage(stage)])
+        return _sorted([value for stage in form.all_stages for value in _of_stage(stage)])
     return roots(_characteristic(form.explicit()))
 
 

@@ -74,16 +74,11 @@ def principal_parts(transform: Transform, combine: Callable[[list[Any]], list[An
     return parts
 
 
-def all_stages(chain: Chain) -> list[Stage]:
-    """Return the stages with the prefix last, which is where the weights' recursion has it."""
-    return [*chain.stages, *([chain.prefix] if chain.prefix else [])]
-
-
 def in_field(chain: Chain) -> tuple[Transform, list[Run | Loop]] | None:
     """Return `Chain.in_field`, unless the chain is too long for exact weights to be short."""
     if chain.order > _LONGEST_EXACT or not has_small_field(chain.transform):
         return None
-    stages = all_stages(chain)
+    stages = chain.all_stages
     if any(isinstance(s, Block) and s.exact is None and not is_simple(s.pole) for s in stages):
         return None
     plain = all(stage.exact is not None for stage in stages)
@@ -94,7 +89,7 @@ def weights_at(chain: Chain, places: Collection[int]) -> dict[int, Any] | None:
     """Return some weights of the stages after the prefix, or None if that would take long."""
     if (exact := in_field(chain)) and (found := exact_weights(*exact)):
         return {place: found[place] for place in places}
-    stages, transform = all_stages(chain), chain.transform
+    stages, transform = chain.all_stages, chain.transform
     if sum(s.length for s in stages if not _is_long_run(s)) * transform.degree > _PEELED_TERMS:
         return None
     try:

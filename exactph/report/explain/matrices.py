@@ -6,8 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-import sympy
-
+from exactph.distribution.closed import mirrored
 from exactph.distribution.forms import Explicit
 from exactph.distribution.transform import Transform
 from exactph.exact.recurrences import Rows
@@ -120,16 +119,12 @@ def jordan_pair(names: tuple[str, str], transform: Transform) -> Nodes:
         weights += [either(expr, ball) for expr, ball in part]
         blocks.append((formula, pole.multiplicity))
         if not pole.is_real:
-            weights += [either(e and _mirrored(e), ball.conjugate()) for e, ball in part]
+            weights += [either(e and mirrored(e, pole), ball.conjugate()) for e, ball in part]
             named = formula == pole_name(transform, pole)
-            other = rf"{formula}^{{\ast}}" if named else show(_mirrored(pole.expr)).tex
+            other = rf"{formula}^{{\ast}}" if named else show(mirrored(pole.expr, pole)).tex
             blocks.append((other, pole.multiplicity))
     yield vector(names[0], len(weights), weights.__getitem__)
     yield from _jordan_matrix(names[1], blocks)
-
-
-def _mirrored(expr: sympy.Expr) -> sympy.Expr:
-    return expr.xreplace({sympy.I: -sympy.I})
 
 
 def _jordan_matrix(name: str, blocks: list[tuple[str, int]]) -> Nodes:

@@ -6,7 +6,6 @@ A rounded number always has a decimal point, and an exact one never has.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import prod
 from typing import Any, NamedTuple
 
 import mpmath
@@ -14,11 +13,12 @@ import sympy
 from flint import acb, arb, fmpq, fmpz
 from sympy import Expr
 
-from exactph.exact.atoms import ComplexRoot, root_of
+from exactph.exact.atoms import ComplexRoot
 from exactph.exact.balls import decimal_parts, doubling, precision
 from exactph.exact.brief import short
 from exactph.exact.embedding import embed
 from exactph.exact.field import Algebraic, Number, complex_ball, height_bits, is_real, to_sympy
+from exactph.exact.folded import enclosure
 from exactph.formats.notations import Latex
 
 SHORT_BITS = 256
@@ -27,7 +27,6 @@ SHORT_BITS = 256
 _DIGITS = 6
 _GOOD_BITS = 30
 _MOST_BITS = 2**14
-_FUNCTIONS = (sympy.cos, sympy.sin, sympy.tan, sympy.cot, sympy.exp, sympy.log, sympy.conjugate)
 
 
 class Shown(NamedTuple):
@@ -138,30 +137,13 @@ def bound(value: Expr, upward: bool) -> str:
 def _sharp(value: Number | Expr) -> arb | acb:
     for bits in doubling(128, _MOST_BITS):
         with precision(bits):
-            ball = _enclose(value) if isinstance(value, Expr) else complex_ball(value)
+            ball = enclosure(value, _embedded) if isinstance(value, Expr) else complex_ball(value)
         if ball.rel_accuracy_bits() > _GOOD_BITS:
             break
     return ball.real if not isinstance(value, Expr) and is_real(value) else ball
 
 
-def _enclose(expr: Expr) -> acb:
-    """Evaluate in balls, as SymPy's own evaluation of a root can take seconds."""
-    if expr.is_Rational:
-        return acb(arb(fraction(expr)))
-    if expr is sympy.pi or expr is sympy.I:
-        return acb.pi() if expr is sympy.pi else acb(0, 1)
-    if isinstance(expr, sympy.CRootOf | ComplexRoot):
-        return root_of(expr).ball()
-    if expr.is_Add or expr.is_Mul:
-        parts = map(_enclose, expr.args)
-        return sum(parts, acb(0)) if expr.is_Add else prod(parts, start=acb(1))
-    if expr.is_Pow:
-        return _enclose(expr.base) ** _enclose(expr.exp)
-    if isinstance(expr, sympy.re | sympy.im):
-        ball = _enclose(expr.args[0])
-        return acb(ball.real if isinstance(expr, sympy.re) else ball.imag)
-    if isinstance(expr, _FUNCTIONS):
-        return getattr(_enclose(expr.args[0]), type(expr).__name__)()
+def _embedded(expr: Expr) -> acb:
     return complex_ball(embed([expr])[0])
 
 

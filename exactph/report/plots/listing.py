@@ -80,8 +80,8 @@ def _in_balls(subject: Staged) -> Listing:
     chain, tail = subject.chain, subject.tail
     size = chain.order - chain.lead
     if tail is None:
-        stages = [*chain.stages, chain.prefix] if chain.prefix else chain.stages
-        return Listing(dict(enumerate(ball_weights(chain.transform, stages)[:size])), size)
+        weights = ball_weights(chain.transform, chain.all_stages)
+        return Listing(dict(enumerate(weights[:size])), size)
     sweep, is_settled = Sweep(subject.outflow(), tail.rate, subject.flat), True
     places = _sample(tail.length)
     if len(places) < tail.length and not chain.is_markovian:
@@ -94,8 +94,7 @@ def _in_balls(subject: Staged) -> Listing:
     end = len(values) + tail.length
     values |= {end - 1 - k: sweep.weight(k) for k in sorted(places, reverse=True)}
     if subject.later:
-        stages = [*subject.later, chain.prefix] if chain.prefix else subject.later
-        later = modal_weights(Modes.of(chain.transform), stages)
+        later = modal_weights(Modes.of(chain.transform), subject.after_tail)
         values |= dict(zip(count(end), later[: size - end]))
     zeros = range(size - chain.transform.flatness + chain.lead, size)
     return Listing(values | {i: arb(0) for i in zeros if i in values}, size, is_settled)

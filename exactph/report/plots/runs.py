@@ -12,7 +12,6 @@ from exactph.distribution.weights import Modes
 from exactph.exact.balls import strict_sign
 from exactph.exact.exponential import ExpPoly, Fractions
 from exactph.exact.field import Number, real_ball
-from exactph.exact.polynomials import Poly
 
 
 class Sweep:
@@ -24,7 +23,7 @@ class Sweep:
 
     def __init__(self, flow: Modes, rate: Number, flat: int) -> None:
         self.rate, self._flat, self._ball = rate, flat, real_ball(rate)
-        self._lead = max([flat, *(p.multiplicity for p in flow.poles if _is_at(p.factor, rate))])
+        self._lead = max([flat, *(p.multiplicity for p in flow.poles if p.has_rate(rate))])
         self._flows = [flow]
         for _ in range(self._lead):
             self._flows.append(self._flows[-1].over(self._ball).inflow(self._ball))
@@ -59,7 +58,3 @@ class Sweep:
             return None
         found = negative_in_run(self._flows[-1], Run(length - self._lead, self.rate), 0)
         return None if found is None else found + self._lead
-
-
-def _is_at(factor: Poly, rate: Number) -> bool:
-    return factor.degree() == 1 and factor[0] == rate

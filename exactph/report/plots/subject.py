@@ -17,7 +17,7 @@ from exactph.distribution.chain import Chain
 from exactph.distribution.forms import Explicit
 from exactph.distribution.me import ME, PH
 from exactph.distribution.stages import Run, Stage
-from exactph.distribution.weights import Modes, peel
+from exactph.distribution.weights import Modes, flow_into
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,11 @@ class Staged:
         return () if self.place is None else self.chain.stages[self.place + 1 :]
 
     @property
+    def after_tail(self) -> tuple[Stage, ...]:
+        """The later stages, and then the Erlang factor."""
+        return self.later + self.chain.all_stages[len(self.chain.stages) :]
+
+    @property
     def flat(self) -> int:
         """How many weights from the end of the tail are zero, since the density starts flat."""
         passed = self.chain.lead + sum(stage.length for stage in self.later)
@@ -67,10 +72,7 @@ class Staged:
 
     def outflow(self) -> Modes:
         """Return the flow out of the tail: the density, less the Erlang factor and later stages."""
-        flow, prefix = Modes.of(self.chain.transform), self.chain.prefix
-        for stage in reversed([*self.later, prefix] if prefix else self.later):
-            flow = peel(flow, stage.balls())[1].without(stage)
-        return flow
+        return flow_into(self.chain.transform, self.after_tail)
 
 
 Subject = Staged | Explicit
@@ -112,8 +114,7 @@ def _held(distribution: ME) -> Subject:
 
 
 def _is_pole(chain: Chain, run: Run) -> bool:
-    factors = (pole.factor for pole in chain.transform.poles)
-    return any(factor.degree() == 1 and factor[0] == run.rate for factor in factors)
+    return any(pole.has_rate(run.rate) for pole in chain.transform.poles)
 
 
 def _trial(distribution: ME, choices: Choices) -> Staged:
