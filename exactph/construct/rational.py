@@ -59,13 +59,14 @@ def largest_factor(transform: Transform) -> int:
 
 def _plans(transform: Transform, free: Found) -> Iterator[Found]:
     """Yield chains that can be cut into spans, the best first."""
-    if _spans(free) is not None and _is_tidy(free):
+    closable = _spans(free) is not None
+    if tidy := closable and _is_tidy(free):
         yield free
     orders, bits = (list, _by_factor, _by_layer), transform.spectrum.bits
     searches = [Search(transform, partial(_arranged, order, bits)) for order in orders]
-    if _spans(free) is not None:
+    if closable:
         del searches[0]
-    yield from _ranked([free, *(search.quick() for search in searches)], free)
+    yield from _ranked([None if tidy else free, *(search.quick() for search in searches)], free)
     yield from _ranked([search.longer() for search in searches], free)
     # Every tail found is too long to stand inside a loop, so it goes last.
     stages = _arranged(_by_factor, bits, shortest_blocks(transform))

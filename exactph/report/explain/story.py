@@ -134,7 +134,7 @@ def _construct(body: list[Node], verdict: Verdict, method: str, choices: Choices
 def _the_order(distribution: ME, result: PH | None) -> Nodes:
     yield Heading("The order")
     try:
-        least = order_bound(distribution)
+        least = order_bound(result or distribution)  # a chain need not be decided again
     except LimitExceeded as error:
         yield Quote(str(error), "No lower bound")
         return
