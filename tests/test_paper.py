@@ -141,3 +141,12 @@ def test_a_choice_that_does_not_work_says_why(example, choices, why):
 
 def test_monocyclic_needs_at_most_16_phases(example):
     assert to_ph(example, method="monocyclic").order <= 16
+
+
+def test_the_doubling_passes_over_a_tau_at_which_an_entry_is_exactly_zero():
+    d = ME.from_density("exp(-x)*((x - 3)**2 + 1/7)", normalize=True)  # f′ + f is 0 at 3 = n₁/λ₁
+    ph = to_ph(d, method="paper")
+    assert ph.steps.tail.constants.tau == 6
+    assert exactph.verify(ph.certificate).ok
+    with pytest.raises(LimitExceeded, match="cannot be told from 0"):
+        to_ph(d, method="paper", tau=3)

@@ -67,8 +67,12 @@ def occupancies(chain: Chain, time: fmpq) -> list[arb]:
     return refine(lambda: [accurate(ball, 40) for ball in occupancy_balls(chain, time)], start)
 
 
-def find_tau(chain: Chain) -> fmpq:
-    """Double τ from n₁/λ₁ until γ·exp(Gτ) is positive."""
+def find_tau(chain: Chain, first: bool = False) -> fmpq:
+    """Double τ from n₁/λ₁ until γ·exp(Gτ) is proved positive.
+
+    Balls cannot show that an entry is exactly 0. Such a τ is passed over, unless the result must
+    be proved to be the `first` that works; then it raises `Unresolved`.
+    """
     dominant = chain.transform.poles[0]
     with precision(64):
         start = -dominant.multiplicity / dominant.ball().real
@@ -76,15 +80,25 @@ def find_tau(chain: Chain) -> fmpq:
             -dominant.multiplicity / dominant.rational if dominant.rational else short_above(start)
         )
     for _ in range(limits.DOUBLINGS):
-        if all(ball > 0 for ball in occupancies(chain, tau)):
-            return tau
+        try:
+            if all(ball > 0 for ball in occupancies(chain, tau)):
+                return tau
+        except Unresolved:
+            if first:
+                raise
         tau *= 2
     raise LimitExceeded(f"no tau was found within the limit of {limits.DOUBLINGS} doublings.")
 
 
 def constants(chain: Chain, tau: fmpq) -> Constants:
     """Return the constants for this τ, or say why it does not work."""
-    later = occupancies(chain, tau)
+    try:
+        later = occupancies(chain, tau)
+    except Unresolved:
+        raise LimitExceeded(
+            f"tau = {brief(tau)} could not be proved to work: an entry of γ·exp(G·tau) cannot be "
+            "told from 0, and all must be positive. Take a larger tau, or leave it out."
+        ) from None
     for index, ball in enumerate(later):
         if not ball > 0:
             raise InputError(

@@ -81,7 +81,7 @@ class Proof:
             raise DoesNotApply("no tau works, as the density is negative for large x")
         if transform.poles[0].rational is None:
             raise ChoiceMissing('the doubling rule starts at an irrational number. Give "tau"')
-        return find_tau(self.blocks)
+        return find_tau(self.blocks, first=True)
 
     def _choice(self, name: str) -> fmpq:
         if name not in self.choices:
